@@ -1,0 +1,109 @@
+#include "base/diagnostics.h"
+
+#include <string.h>
+
+enum { MOST_SHOWN = 100, LONGEST_COMPARED = 64, MOST_LISTED = 12 };
+
+struct FxDiagnostics {
+    GPtrArray *lines;
+    guint count;
+    gboolean cut_short;
+};
+
+GQuark fx_error_quark(void) { return g_quark_from_static_string("fornix-error"); }
+
+FxDiagnostics *fx_diagnostics_new(void) {
+    FxDiagnostics *diagnostics = g_new0(FxDiagnostics, 1);
+    diagnostics->lines = g_ptr_array_new_with_free_func(g_free);
+    return diagnostics;
+}
+
+void fx_diagnostics_free(FxDiagnostics *diagnostics) {
+    if (diagnostics) {
+        g_ptr_array_unref(diagnostics->lines);
+        g_free(diagnostics);
+    }
+}
+
+void fx_diagnostics_add(FxDiagnostics *diagnostics, const char *file, int line, const char *format,
+                        ...) {
+    diagnostics->count++;
+    if (diagnostics->lines->len == MOST_SHOWN) {
+        diagnostics->cut_short = TRUE;
+        return;
+    }
+    GString *text = g_string_new(file);
+    if (file && line > 0) {
+        g_string_append_printf(text, ":%d", line);
+    }
+    g_string_append(text, file ? ": " : "");
+    va_list arguments;
+    va_start(arguments, format);
+    g_string_append_vprintf(text, format, arguments);
+    va_end(arguments);
+    if (!g_ptr_array_find_with_equal_func(diagnostics->lines, text->str, g_str_equal, NULL)) {
+        g_ptr_array_add(diagnostics->lines, g_strdup(text->str));
+    }
+    g_string_free(text, TRUE);
+}
+
+guint fx_diagnostics_count(const FxDiagnostics *diagnostics) { return diagnostics->count; }
+
+gboolean fx_diagnostics_check(const FxDiagnostics *diagnostics, GError **error) {
+    if (diagnostics->count == 0) {
+        return TRUE;
+    }
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (guint i = 0; i < diagnostics->lines->len; i++) {
+        g_string_append_printf(text, "%s%s", i ? "\n" : "", (char *)diagnostics->lines->pdata[i]);
+    }
+    if (diagnostics->cut_short) {
+        g_string_append_printf(text, "\nonly the first %d problems are shown", MOST_SHOWN);
+    }
+    g_set_error_literal(error, FX_ERROR, FX_ERROR_INPUT, text->str);
+    return FALSE;
+}
+
+/* Edits, swaps of neighbours included, that turn one word into the other, whatever their case. */
+static guint edit_distance(const char *a, const char *b) {
+    const size_t rows = MIN(strlen(a), LONGEST_COMPARED);
+    const size_t columns = MIN(strlen(b), LONGEST_COMPARED);
+    guint cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = (guint)(i + j);
+                continue;
+            }
+            const guint differs = g_ascii_tolower(a[i - 1]) != g_ascii_tolower(b[j - 1]);
+            guint best = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            best = MIN(best, cost[i - 1][j - 1] + differs);
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                best = MIN(best, cost[i - 2][j - 2] + 1);
+            }
+            cost[i][j] = best;
+        }
+    }
+    return cost[rows][columns];
+}
+
+char *fx_suggest(const char *word, const char *const *names) {
+    const char *nearest = NULL;
+    guint least = G_MAXUINT;
+    guint count = 0;
+    for (; names && names[count]; count++) {
+        const guint distance = edit_distance(word, names[count]);
+        if (distance < least) {
+            least = distance;
+            nearest = names[count];
+        }
+    }
+    if (!nearest) {
+        return g_strdup("");
+    }
+    if (2 * (size_t)least <= strlen(word) + 1 || count == 1 || count > MOST_LISTED) {
+        return g_strdup_printf("; did you mean '%s'?", nearest);
+    }
+    g_autofree char *all = g_strjoinv(", ", (char **)names);
+    return g_strdup_printf("; did you mean '%s'? (there are: %s)", nearest, all);
+}

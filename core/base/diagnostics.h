@@ -1,0 +1,30 @@
+/* Problems found in a user's input, gathered so that all are reported in one go. */
+#pragma once
+
+#include <glib.h>
+
+#define FX_ERROR (fx_error_quark())
+GQuark fx_error_quark(void);
+
+typedef enum {
+    FX_ERROR_INPUT, /* bad usage or input: exit status 2 */
+    FX_ERROR_RUN    /* a run or a write failed: exit status 1 */
+} FxErrorCode;
+
+typedef struct FxDiagnostics FxDiagnostics;
+
+FxDiagnostics *fx_diagnostics_new(void);
+void fx_diagnostics_free(FxDiagnostics *diagnostics);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxDiagnostics, fx_diagnostics_free)
+
+/* Adds "file:line: message", unless that very line is there already. A line of 0 is left out. */
+void fx_diagnostics_add(FxDiagnostics *diagnostics, const char *file, int line, const char *format,
+                        ...) G_GNUC_PRINTF(4, 5);
+/* How many problems were added, repeats included, so that a caller can tell whether a step failed.
+ */
+guint fx_diagnostics_count(const FxDiagnostics *diagnostics);
+/* Sets an FX_ERROR_INPUT with one problem a line, and returns FALSE, if there are any. */
+gboolean fx_diagnostics_check(const FxDiagnostics *diagnostics, GError **error);
+
+/* "; did you mean 'x'?" for the nearest of the NULL-terminated names; "" if there are none. */
+char *fx_suggest(const char *word, const char *const *names);

@@ -1,0 +1,54 @@
+/* A config as a tree in which every value remembers where it was written. */
+#pragma once
+
+#include "base/diagnostics.h"
+
+typedef enum {
+    FX_NODE_GROUP,
+    FX_NODE_LIST, /* [...] and (...) alike */
+    FX_NODE_STRING,
+    FX_NODE_NUMBER,
+    FX_NODE_BOOL
+} FxNodeKind;
+
+typedef struct FxNode FxNode;
+struct FxNode {
+    FxNodeKind kind;
+    char *name; /* NULL for the root and in a list */
+    FxNode *parent;
+    GPtrArray *children; /* of a group or list, in order; otherwise empty, never NULL */
+    char *text;          /* a string, or a number's exact digits */
+    double number;       /* a number; 0 or 1 for a bool */
+    const char *file;    /* interned; for an override, the option that gave it */
+    const char *folder;  /* interned; what a relative path in this value is relative to */
+    int line;
+};
+
+FxNode *fx_node_copy(const FxNode *node);
+void fx_node_free(FxNode *node);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxNode, fx_node_free)
+
+/* These accept NULL for the node. */
+FxNode *fx_node_get(const FxNode *group, const char *name);
+FxNode *fx_node_find(const FxNode *root, const char *dotted_path);
+guint fx_node_count(const FxNode *node);
+FxNode *fx_node_at(const FxNode *node, guint position);
+
+/* As "trials.train[2].when". */
+char *fx_node_path(const FxNode *node);
+/* The absolute file name that a string stands for. */
+char *fx_node_file_name(const FxNode *node);
+
+/* Reports a problem at the node's file and line, as "file:line: path: message". */
+void fx_node_error(const FxNode *node, FxDiagnostics *diagnostics, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
+/* Reports "unknown WHAT 'name'; did you mean ...?". `known` ends with NULL. */
+void fx_node_unknown(const FxNode *node, FxDiagnostics *diagnostics, const char *what,
+                     const char *name, const char *const *known);
+/* Reports a node of another kind. NULL gives FALSE without a report. */
+gboolean fx_node_expect(const FxNode *node, FxNodeKind kind, FxDiagnostics *diagnostics);
+/* Reports each key of a group that is not among `known`, which ends with NULL. */
+gboolean fx_node_check_keys(const FxNode *group, const char *const *known,
+                            FxDiagnostics *diagnostics);
+/* The child, or NULL after reporting that it is missing. */
+FxNode *fx_node_require(const FxNode *group, const char *name, FxDiagnostics *diagnostics);

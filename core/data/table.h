@@ -1,0 +1,28 @@
+/* A pattern table: named columns, each holding one vector a row. */
+#pragma once
+
+#include "base/diagnostics.h"
+
+typedef struct {
+    char *name;
+    guint32 width;
+    float *values; /* rows * width, from g_malloc; NULL in a column of text */
+    char **texts;  /* one a row, ending with NULL; NULL in a column of numbers */
+} FxColumn;
+
+typedef struct {
+    guint32 rows;
+    GPtrArray *columns; /* of FxColumn */
+} FxTable;
+
+FxTable *fx_table_new(guint32 rows);
+void fx_table_free(FxTable *table);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxTable, fx_table_free)
+
+/* Adds a zeroed column of numbers. Returns NULL if it would pass the limits or memory is short. */
+FxColumn *fx_table_add(FxTable *table, const char *name, guint32 width);
+/* Whatever the letter case. NULL if there is none. */
+FxColumn *fx_table_find(const FxTable *table, const char *name);
+
+/* Reads CSV, TSV, an emergent table, .npy or .npz, told apart by content. */
+FxTable *fx_table_read(const char *path, GError **error);

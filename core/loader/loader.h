@@ -1,0 +1,46 @@
+/* Finding, opening and checking plugins. Safe to share between threads. */
+#pragma once
+
+#include "base/diagnostics.h"
+
+#include <fornix/constraint.h>
+#include <fornix/measure.h>
+#include <fornix/projection.h>
+#include <fornix/region.h>
+#include <fornix/rule.h>
+#include <fornix/task.h>
+
+/* A checked descriptor, copied into this host's struct sizes. */
+typedef struct {
+    const char *name, *help, *path;
+    enum fx_kind kind;
+    uint32_t self_size;
+    const fx_field *fields;
+    uint32_t field_count;
+    union {
+        fx_region_methods region;
+        fx_projection_methods projection;
+        fx_rule_methods rule;
+        fx_constraint_methods constraint;
+        fx_task_methods task;
+        fx_measure_methods measure;
+    } methods;
+} FxPlugin;
+
+typedef struct FxLoader FxLoader;
+
+/* Searches `folders` (ending with NULL; may be NULL), FORNIX_PLUGIN_PATH and the shipped folder. */
+FxLoader *fx_loader_new(const char *const *folders, GError **error);
+void fx_loader_free(FxLoader *loader);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxLoader, fx_loader_free)
+
+/* The plugin lives as long as the loader. A `kind` of 0 accepts any. The error gives the true
+ * cause, and for an unknown name the nearest one and the folders searched. */
+const FxPlugin *fx_loader_get(FxLoader *loader, const char *name, enum fx_kind kind,
+                              GError **error);
+/* The names of all plugins on the search path, sorted. */
+GStrv fx_loader_names(FxLoader *loader);
+
+const char *fx_kind_name(enum fx_kind kind);
+/* Where the configs that came with this build or install are. */
+const char *fx_shipped_configs(void);

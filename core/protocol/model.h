@@ -1,0 +1,69 @@
+/* One condition of a config, built and ready to run subjects one after another on one thread. */
+#pragma once
+
+#include "config/node.h"
+#include "loader/loader.h"
+
+typedef struct FxModel FxModel;
+
+typedef struct {
+    guint64 seed;
+    guint64 subject;    /* from 1 */
+    const char *folder; /* this condition's recordings and checkpoints; made if needed; or NULL */
+    /* Called in a fixed order. The names live as long as the model. NaN stands for "no value". */
+    void (*row)(void *user, const char *stage, guint64 step, const char *measure, double value);
+    void *user;
+    const gint *stop; /* NULL, or a flag that abandons the subject when it is set */
+} FxSubject;
+
+typedef enum {
+    FX_FINISHED,
+    FX_DIVERGED, /* a result: the numbers ran away */
+    FX_FAILED,   /* a plugin, a read or a write failed */
+    FX_STOPPED
+} FxOutcome;
+
+/* The top-level keys that a model reads, ending with NULL. The caller checks for others. */
+extern const char *const fx_model_keys[];
+
+/* Checks the whole config, which must outlive the model. Weights are not allocated until a subject
+ * runs. Returns NULL after reporting. */
+FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *diagnostics);
+void fx_model_free(FxModel *model);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxModel, fx_model_free)
+
+/* For FX_DIVERGED and FX_FAILED, `why` names the cause, the stage and the step. */
+FxOutcome fx_model_run(FxModel *model, const FxSubject *subject, char **why);
+
+typedef struct {
+    const char *name, *plugin;
+    guint32 size;
+} FxRegionInfo;
+
+typedef struct {
+    const char *name, *plugin;
+    const char *from, *to; /* regions */
+    const char *rule;      /* its plugin, or NULL */
+    guint64 synapses;      /* an estimate where wiring is random; 0 where weights are shared */
+} FxProjectionInfo;
+
+typedef struct {
+    const char *stage, *measure;
+} FxSeriesInfo;
+
+/* A recording is the file NAME.SUBJECT.npy in FxSubject.folder, one frame after another. */
+typedef struct {
+    const char *name, *of, *every;
+    gboolean weights;
+} FxRecordingInfo;
+
+typedef struct {
+    GArray *regions, *projections;
+    GArray *series; /* the rows that a subject can report, in the order of the protocol */
+    GArray *recordings;
+    GPtrArray *plugins; /* const FxPlugin *: those in use */
+    GPtrArray *files;   /* const FxNode *: the strings that name data files */
+    guint64 bytes;      /* about what one subject needs */
+} FxModelInfo;
+
+const FxModelInfo *fx_model_info(const FxModel *model);

@@ -1,0 +1,28 @@
+project(
+  'fornix',
+  'c',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>=0.61',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'],
+)
+
+cc = meson.get_compiler('c')
+
+# Results must not depend on the CPU, so nothing is fused or reordered.
+exact_math = ['-ffp-contract=off', '-fno-trapping-math', '-fno-math-errno']
+add_project_arguments(
+  exact_math,
+  cc.get_supported_arguments('-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla'),
+  language: 'c',
+)
+
+public_headers = include_directories('include')
+libm = cc.find_library('m', required: false)
+
+subdir('core')
+subdir('plugins')
+subdir('tools')
+if get_option('tests').allowed()
+  subdir('tests')
+endif
