@@ -1,2 +1,3 @@
 names = [
+  'kwta',
 ]
