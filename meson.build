@@ -23,6 +23,14 @@ libm = cc.find_library('m', required: false)
 subdir('core')
 subdir('plugins')
 subdir('tools')
+
+fornix = executable(
+  'fornix',
+  fornix_sources + cli_sources,
+  dependencies: cli_dependencies,
+  install: true,
+)
+
 if get_option('tests').allowed()
   subdir('tests')
 endif
