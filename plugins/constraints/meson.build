@@ -1,2 +1,6 @@
 names = [
+  'clip',
+  'mask',
+  'normalise',
+  'soft-bound',
 ]

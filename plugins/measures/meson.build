@@ -1,2 +1,9 @@
 names = [
+  'dot',
+  'error',
+  'match',
+  'mean',
+  'share',
+  'sum',
+  'winner',
 ]

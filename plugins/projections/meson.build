@@ -1,2 +1,9 @@
 names = [
+  'dense',
+  'gated',
+  'growing',
+  'one-to-one',
+  'pools',
+  'sparse',
+  'tied',
 ]

@@ -1,3 +1,5 @@
 names = [
+  'input',
   'kwta',
+  'rate',
 ]

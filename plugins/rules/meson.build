@@ -1,2 +1,7 @@
 names = [
+  'anti-hebbian',
+  'chl',
+  'delta',
+  'hebbian',
+  'oja',
 ]

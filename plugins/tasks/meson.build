@@ -1,2 +1,4 @@
 names = [
+  'one-hot',
+  'random-patterns',
 ]

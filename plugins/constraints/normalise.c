@@ -1,0 +1,91 @@
+/* Rescales each receiver's weights to a fixed length or sum, at birth and after learning. Each bank
+ * of a gated projection has rows of its own, and a joint constraint takes one size over all its
+ * projections. A row that no positive factor can bring to size is left alone. */
+#include <fornix/constraint.h>
+#include <math.h>
+#include <string.h>
+
+enum { LENGTH, SUM };
+enum { BATCH = 256 }; /* rows at a time */
+
+typedef struct {
+    int32_t norm, keep, once;
+    float to;
+    float *kept;
+} normalise;
+
+static const fx_field fields[] = {
+    FX_CHOICE(normalise, norm, "length|sum", "a row's size: its Euclidean length, or its sum"),
+    FX_FIXED_REAL(normalise, to, 1, 1e-30, 1e30, "the size that rows are given"),
+    FX_FLAG(normalise, keep, 0, "each row keeps the size that it was born with, in place of `to`"),
+    FX_FLAG(normalise, once, 0, "acts at birth only"),
+    FX_VARIABLE(normalise, kept, FX_ANY, FX_MEMORY, 0, "with `keep`, the size of each row"),
+};
+
+static uint32_t row_count(const fx_constraint *constraint) {
+    return constraint->synapses[0]->banks * constraint->synapses[0]->receivers;
+}
+
+static void measure(const normalise *n, const fx_constraint *constraint, const uint32_t *rows,
+                    uint32_t count, float *sizes) {
+    memset(sizes, 0, count * sizeof *sizes);
+    for (uint32_t p = 0; p < constraint->count; p++) {
+        constraint->host->row_sums(constraint->synapses[p], rows, count, n->norm == LENGTH, sizes);
+    }
+    for (uint32_t k = 0; n->norm == LENGTH && k < count; k++) {
+        sizes[k] = sqrtf(sizes[k]);
+    }
+}
+
+static void rescale(const normalise *n, const fx_constraint *constraint, const uint32_t *rows,
+                    uint32_t count) {
+    float factors[BATCH];
+    measure(n, constraint, rows, count, factors);
+    for (uint32_t k = 0; k < count; k++) {
+        const float factor = (n->keep ? n->kept[rows[k]] : n->to) / factors[k];
+        factors[k] = factor > 0 && isfinite(factor) ? factor : 1;
+    }
+    for (uint32_t p = 0; p < constraint->count; p++) {
+        constraint->host->scale_rows(constraint->synapses[p], rows, count, factors);
+    }
+}
+
+static uint32_t batch_size(uint32_t left) { return left < BATCH ? left : BATCH; }
+
+static void setup(void *self, const fx_constraint *constraint) {
+    normalise *n = self;
+    if (n->keep && (n->once || n->to != 1)) {
+        constraint->host->fail(self, "keep goes with neither `once` nor `to`");
+    } else if (n->keep) {
+        constraint->host->resize(self, &n->kept, row_count(constraint));
+    }
+}
+
+static void start(void *self, const fx_constraint *constraint) {
+    const normalise *n = self;
+    uint32_t rows[BATCH];
+    for (uint32_t first = 0; first < row_count(constraint); first += BATCH) {
+        const uint32_t count = batch_size(row_count(constraint) - first);
+        for (uint32_t k = 0; k < count; k++) {
+            rows[k] = first + k;
+        }
+        if (n->keep) {
+            measure(n, constraint, rows, count, n->kept + first);
+        } else {
+            rescale(n, constraint, rows, count);
+        }
+    }
+}
+
+static void settle(void *self, const fx_constraint *constraint, const uint32_t *rows,
+                   uint32_t count) {
+    const normalise *n = self;
+    for (uint32_t first = 0; !n->once && first < count; first += BATCH) {
+        rescale(n, constraint, rows + first, batch_size(count - first));
+    }
+}
+
+static const fx_constraint_methods methods = {.setup = setup, .start = start, .settle = settle};
+
+FX_PLUGIN(FX_CONSTRAINT, "normalise", "Holds the length or sum of each receiver's weights",
+          normalise, fields, methods);

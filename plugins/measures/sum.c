@@ -1,0 +1,19 @@
+/* The sum of a vector. */
+#include <fornix/measure.h>
+
+typedef struct {
+    fx_vector of;
+} sum;
+
+static const fx_field fields[] = {
+    FX_INPUT(sum, of, FX_ANY, NULL, "any vector"),
+};
+
+static double observe(void *self, const fx_measure *measure) {
+    const sum *m = self;
+    return measure->host->sum(m->of.values, m->of.size);
+}
+
+static const fx_measure_methods methods = {.observe = observe};
+
+FX_PLUGIN(FX_MEASURE, "sum", "The sum of a vector", sum, fields, methods);
