@@ -1,4 +1,5 @@
 core_sources += files(
   'diagnostics.c',
   'random.c',
+  'text.c',
 )
