@@ -1,4 +1,5 @@
 names = [
+  'amygdala',
   'input',
   'kwta',
   'rate',
