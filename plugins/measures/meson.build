@@ -1,4 +1,5 @@
 names = [
+  'among',
   'dot',
   'error',
   'match',

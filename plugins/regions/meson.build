@@ -1,5 +1,8 @@
 names = [
   'amygdala',
+  'ca3',
+  'cortex',
+  'dg',
   'input',
   'kwta',
   'rate',

@@ -3,7 +3,7 @@
 #include <fornix/numeric.h>
 #include <fornix/region.h>
 
-enum { LINEAR, SIGMOID, TANH, STEP };
+enum { LINEAR, SIGMOID, TANH, STEP, SIGN };
 
 typedef struct {
     int32_t function;
@@ -13,7 +13,8 @@ typedef struct {
 } rate;
 
 static const fx_field fields[] = {
-    FX_CHOICE(rate, function, "linear|sigmoid|tanh|step", "f; a step is 1 above 0, and else 0"),
+    FX_CHOICE(rate, function, "linear|sigmoid|tanh|step|sign",
+              "f; a step is 1 above 0, and else 0; a sign is -1 below 0, and else 1"),
     FX_REAL(rate, gain, 1, -HUGE_VAL, HUGE_VAL, "factor on the input"),
     FX_REAL(rate, threshold, 0, -HUGE_VAL, HUGE_VAL, "taken from the input before the gain"),
     FX_REAL(rate, bias, 0, -HUGE_VAL, HUGE_VAL, "added after the gain"),
@@ -33,6 +34,8 @@ FX_INLINE float f(int32_t function, float x) {
         return fx_tanhf(x);
     case STEP:
         return x > 0 ? 1 : fx_at_least(x, 0); /* a NaN passes */
+    case SIGN:
+        return x >= 0 ? 1 : x < 0 ? -1 : x;
     default:
         return x;
     }
@@ -58,6 +61,9 @@ FX_KERNEL(respond_all, (const rate *r, float *activity, uint32_t size), (r, acti
         break;
     case STEP:
         respond(*r, STEP, activity, size);
+        break;
+    case SIGN:
+        respond(*r, SIGN, activity, size);
         break;
     default:
         respond(*r, LINEAR, activity, size);

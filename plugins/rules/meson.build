@@ -1,5 +1,6 @@
 names = [
   'anti-hebbian',
+  'backprop',
   'chl',
   'delta',
   'hebbian',

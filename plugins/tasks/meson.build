@@ -1,4 +1,7 @@
 names = [
+  'beside',
+  'distinct',
+  'noisy',
   'one-hot',
   'random-patterns',
 ]

@@ -1,0 +1,47 @@
+/* Back-propagation with momentum: step = momentum * step + rate * pre * delta, and dw = step.
+ * The receiving region works out delta; see the `cortex` region. */
+#include <fornix/numeric.h>
+#include <fornix/rule.h>
+
+typedef struct {
+    float rate, momentum;
+    fx_vector pre, delta;
+    const fx_host *host;
+} backprop;
+
+static const fx_field fields[] = {
+    FX_REAL(backprop, rate, 0.01, -HUGE_VAL, HUGE_VAL, "learning rate"),
+    FX_REAL(backprop, momentum, 0.9, 0, 1, "share of the last step that is taken again"),
+    FX_INPUT(backprop, pre, FX_PER_SENDER, "", "the senders' activity"),
+    FX_INPUT(backprop, delta, FX_PER_RECEIVER, ".delta", "minus the error's slope in each input"),
+    FX_PLANE("step", "the last change"),
+};
+
+FX_KERNEL(descend,
+          (float *restrict weight, float *restrict step, const float *restrict delta, float push,
+           float momentum, uint32_t count),
+          (weight, step, delta, push, momentum, count)) {
+    for (size_t k = 0; k < count; k++) {
+        step[k] = momentum * step[k] + push * delta[k];
+        weight[k] += step[k];
+    }
+}
+
+static void each(void *self, const fx_run *run) {
+    const backprop *r = self;
+    const float push = run->gate * r->rate * r->pre.values[run->sender];
+    descend(r->host, run->weight, run->plane[0], run->post[0], push, r->momentum, run->count);
+}
+
+static void setup(void *self, const fx_rule *rule) { ((backprop *)self)->host = rule->host; }
+
+static void learn(void *self, const fx_rule *rule) {
+    const backprop *r = self;
+    const fx_visit all = {.size = sizeof all, .each = each, .post = {r->delta.values}};
+    rule->host->visit(self, rule->synapses, &all);
+}
+
+static const fx_rule_methods methods = {.setup = setup, .learn = learn};
+
+FX_PLUGIN(FX_RULE, "backprop", "dw = momentum * last dw + rate * pre * delta", backprop, fields,
+          methods);
