@@ -41,6 +41,18 @@ const FxPlugin *fx_loader_get(FxLoader *loader, const char *name, enum fx_kind k
 /* The names of all plugins on the search path, sorted. */
 GStrv fx_loader_names(FxLoader *loader);
 
+/* Opens and checks one file, whatever the search path. */
+FxPlugin *fx_plugin_open(const char *path, GError **error);
+void fx_plugin_close(FxPlugin *plugin);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxPlugin, fx_plugin_close)
+
 const char *fx_kind_name(enum fx_kind kind);
-/* Where the configs that came with this build or install are. */
+/* The config keys that the host reads in a group of this kind, ending with NULL. No plugin may have
+ * a setting of the same name. */
+const char *const *fx_kind_keys(enum fx_kind kind);
+/* Whether a config can give this field: a parameter, input, column or peer. */
+gboolean fx_field_is_setting(const fx_field *field);
+
+/* Where the plugins and configs that came with this build or install are. */
+const char *fx_shipped_plugins(void);
 const char *fx_shipped_configs(void);

@@ -1,0 +1,91 @@
+/* Opening one shared object. */
+#include "loader/descriptor.h"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <string.h>
+
+typedef struct {
+    FxPlugin plugin;
+    void *handle;
+} Library;
+
+/* dlopen() dies of SIGBUS on a file that was copied only in part. */
+static gboolean is_cut_short(const char *bytes, gsize length) {
+    ElfW(Ehdr) header;
+    if (length < sizeof header) {
+        return TRUE;
+    }
+    memcpy(&header, bytes, sizeof header);
+    if (header.e_phentsize != sizeof(ElfW(Phdr))) {
+        return FALSE; /* for another machine, which dlopen() will say */
+    }
+    if (header.e_phoff > length || header.e_phnum * sizeof(ElfW(Phdr)) > length - header.e_phoff) {
+        return TRUE;
+    }
+    for (gsize i = 0; i < header.e_phnum; i++) {
+        ElfW(Phdr) segment;
+        memcpy(&segment, bytes + header.e_phoff + i * sizeof segment, sizeof segment);
+        if (segment.p_offset > length || segment.p_filesz > length - segment.p_offset) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+static gboolean check_file(const char *path, GError **error) {
+    const char *problem = NULL;
+    g_autoptr(GError) failure = NULL;
+    g_autoptr(GMappedFile) file = NULL;
+    if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+        problem = g_file_test(path, G_FILE_TEST_EXISTS) ? "is not a file" : "no such file";
+    } else if (!(file = g_mapped_file_new(path, FALSE, &failure))) {
+        problem = failure->message;
+    } else if (g_mapped_file_get_length(file) < SELFMAG ||
+               memcmp(g_mapped_file_get_contents(file), ELFMAG, SELFMAG) != 0) {
+        problem = "is not a Fornix plugin: it is not a shared object";
+    } else if (is_cut_short(g_mapped_file_get_contents(file), g_mapped_file_get_length(file))) {
+        problem = "is cut short; build or copy it again";
+    }
+    if (problem) {
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: %s", path, problem);
+    }
+    return !problem;
+}
+
+FxPlugin *fx_plugin_open(const char *path, GError **error) {
+    if (!check_file(path, error)) {
+        return NULL;
+    }
+    Library *library = g_new0(Library, 1);
+    g_autoptr(FxPlugin) plugin = &library->plugin;
+    /* Given a bare name, dlopen() would search the system's folders. */
+    plugin->path = g_path_is_absolute(path) ? g_strdup(path) : g_canonicalize_filename(path, NULL);
+    library->handle = dlopen(plugin->path, RTLD_NOW | RTLD_LOCAL);
+    if (!library->handle) {
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "cannot load %s: %s", path, dlerror());
+        return NULL;
+    }
+    const fx_plugin *exported = dlsym(library->handle, "fornix_plugin");
+    if (!exported) {
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                    "%s: is not a Fornix plugin: it does not export 'fornix_plugin', which "
+                    "FX_PLUGIN defines",
+                    path);
+        return NULL;
+    }
+    return fx_descriptor_read(exported, path, plugin, error) ? g_steal_pointer(&plugin) : NULL;
+}
+
+void fx_plugin_close(FxPlugin *plugin) {
+    if (!plugin) {
+        return;
+    }
+    Library *library = (Library *)plugin;
+    if (library->handle) {
+        dlclose(library->handle);
+    }
+    g_free((gpointer)plugin->fields);
+    g_free((gpointer)plugin->path);
+    g_free(library);
+}

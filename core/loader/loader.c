@@ -1,0 +1,177 @@
+/* The search path, and the plugins opened from it. */
+#include "loader/descriptor.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct FxLoader {
+    GPtrArray *folders; /* absolute */
+    GHashTable *opened; /* name -> FxPlugin */
+    GMutex lock;
+};
+
+static void add_folder(FxLoader *loader, const char *folder) {
+    char *absolute = realpath(folder, NULL);
+    absolute = absolute ? absolute : g_canonicalize_filename(folder, NULL);
+    if (g_ptr_array_find_with_equal_func(loader->folders, absolute, g_str_equal, NULL)) {
+        g_free(absolute);
+    } else {
+        g_ptr_array_add(loader->folders, absolute);
+    }
+}
+
+/* Why a folder cannot be searched, or NULL. */
+static const char *folder_problem(const char *folder) {
+    if (g_file_test(folder, G_FILE_TEST_IS_REGULAR)) {
+        return "is a file; give the folder that holds it";
+    }
+    return access(folder, R_OK | X_OK) == 0 ? NULL : g_strerror(errno);
+}
+
+static void close_plugin(gpointer plugin) { fx_plugin_close(plugin); }
+
+FxLoader *fx_loader_new(const char *const *folders, GError **error) {
+    g_autoptr(FxLoader) loader = g_new0(FxLoader, 1);
+    loader->folders = g_ptr_array_new_with_free_func(g_free);
+    loader->opened = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, close_plugin);
+    g_mutex_init(&loader->lock);
+
+    for (; folders && *folders; folders++) {
+        const char *problem = folder_problem(*folders);
+        if (problem) {
+            g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "plugin path '%s': %s", *folders, problem);
+            return NULL;
+        }
+        add_folder(loader, *folders);
+    }
+    const char *variable = g_getenv("FORNIX_PLUGIN_PATH");
+    g_auto(GStrv) listed = g_strsplit(variable ? variable : "", ":", -1);
+    for (char **folder = listed; *folder; folder++) {
+        /* In PATH an empty entry means the working directory. Here it never does. */
+        if (**folder) {
+            add_folder(loader, *folder);
+        }
+    }
+    add_folder(loader, fx_shipped_plugins());
+    return g_steal_pointer(&loader);
+}
+
+void fx_loader_free(FxLoader *loader) {
+    if (loader) {
+        g_hash_table_unref(loader->opened);
+        g_ptr_array_unref(loader->folders);
+        g_mutex_clear(&loader->lock);
+        g_free(loader);
+    }
+}
+
+static int compare_names(gconstpointer a, gconstpointer b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+GStrv fx_loader_names(FxLoader *loader) {
+    GPtrArray *names = g_ptr_array_new();
+    for (guint i = 0; i < loader->folders->len; i++) {
+        g_autoptr(GDir) folder = g_dir_open(loader->folders->pdata[i], 0, NULL);
+        for (const char *file; folder && (file = g_dir_read_name(folder));) {
+            g_autofree char *name =
+                g_str_has_suffix(file, ".so") ? g_strndup(file, strlen(file) - 3) : NULL;
+            if (fx_is_plugin_name(name) &&
+                !g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL)) {
+                g_ptr_array_add(names, g_steal_pointer(&name));
+            }
+        }
+    }
+    g_ptr_array_sort(names, compare_names);
+    g_ptr_array_add(names, NULL);
+    return (GStrv)g_ptr_array_free(names, FALSE);
+}
+
+/* Only shipped plugins are opened to learn their kind, because a misspelt
+ * name must not run the code of a plugin that nobody asked for. */
+static gboolean could_be(const char *name, enum fx_kind kind) {
+    g_autofree char *path = g_strdup_printf("%s/%s.so", fx_shipped_plugins(), name);
+    g_autoptr(FxPlugin) plugin = kind ? fx_plugin_open(path, NULL) : NULL;
+    return !plugin || plugin->kind == kind;
+}
+
+static void report_unknown(FxLoader *loader, const char *name, enum fx_kind kind, GError **error) {
+    g_auto(GStrv) names = fx_loader_names(loader);
+    g_autoptr(GPtrArray) candidates = g_ptr_array_new();
+    for (char **other = names; *other; other++) {
+        if (could_be(*other, kind)) {
+            g_ptr_array_add(candidates, *other);
+        }
+    }
+    g_ptr_array_add(candidates, NULL);
+    g_autofree char *hint = fx_suggest(name, (const char *const *)candidates->pdata);
+
+    g_autoptr(GString) searched = g_string_new(NULL);
+    for (guint i = 0; i < loader->folders->len; i++) {
+        const char *folder = loader->folders->pdata[i];
+        const char *problem = folder_problem(folder);
+        g_string_append_printf(searched, "%s%s", i ? ", " : "", folder);
+        if (problem) {
+            g_string_append_printf(searched, " [%s]", problem);
+        }
+    }
+    g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                "unknown plugin '%s'%s (searched %s; --plugin-path adds a folder)", name, hint,
+                searched->str);
+}
+
+/* No folder wins over another, since results would then depend on their order without a word. */
+static char *find_file(FxLoader *loader, const char *name, enum fx_kind kind, GError **error) {
+    g_autofree char *found = NULL;
+    struct stat first = {0};
+    for (guint i = 0; i < loader->folders->len; i++) {
+        g_autofree char *path =
+            g_strdup_printf("%s/%s.so", (char *)loader->folders->pdata[i], name);
+        struct stat status;
+        if (stat(path, &status) != 0 && lstat(path, &status) != 0) {
+            continue;
+        }
+        if (!found) {
+            found = g_steal_pointer(&path);
+            first = status;
+        } else if (status.st_dev != first.st_dev || status.st_ino != first.st_ino) {
+            g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                        "two plugins are named '%s': %s and %s; rename one", name, found, path);
+            return NULL;
+        }
+    }
+    if (!found) {
+        report_unknown(loader, name, kind, error);
+    }
+    return g_steal_pointer(&found);
+}
+
+const FxPlugin *fx_loader_get(FxLoader *loader, const char *name, enum fx_kind kind,
+                              GError **error) {
+    if (strchr(name, '/') || g_str_has_suffix(name, ".so")) {
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                    "'%s' is a path, not a plugin's name; give the name alone, and its folder "
+                    "with --plugin-path",
+                    name);
+        return NULL;
+    }
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&loader->lock);
+    FxPlugin *plugin = g_hash_table_lookup(loader->opened, name);
+    if (!plugin) {
+        g_autofree char *path = find_file(loader, name, kind, error);
+        plugin = path ? fx_plugin_open(path, error) : NULL;
+        if (!plugin) {
+            return NULL;
+        }
+        g_hash_table_insert(loader->opened, (gpointer)plugin->name, plugin);
+    }
+    if (kind && plugin->kind != kind) {
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "plugin '%s' is a %s, not a %s", name,
+                    fx_kind_name(plugin->kind), fx_kind_name(kind));
+        return NULL;
+    }
+    return plugin;
+}

@@ -1,0 +1,71 @@
+/* Where the shipped plugins and configs are, worked out from where this code is. */
+#include "loader/loader.h"
+#include "loader/ways.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <sys/auxv.h>
+#include <sys/stat.h>
+
+enum { DEEPEST_IN_BUILD = 3 };
+
+typedef struct {
+    char *plugins, *configs;
+} Places;
+
+static Places places;
+
+/* The program or shared library that holds this code. */
+static char *own_file(gboolean *is_library) {
+    Dl_info own;
+    Dl_info program;
+    *is_library = dladdr(&places, &own) && dladdr((void *)getauxval(AT_PHDR), &program) &&
+                  own.dli_fbase != program.dli_fbase;
+    char *file = realpath(*is_library ? own.dli_fname : "/proc/self/exe", NULL);
+    return file ? file : g_strdup("/usr/bin/fornix");
+}
+
+/* The mark must have the owner of the code, or anyone could plant one in a folder such as /tmp. */
+static gboolean try_build(const char *folder, const char *code) {
+    g_autofree char *mark = g_build_filename(folder, "core", "loader", "way-to-configs", NULL);
+    g_autofree char *way = NULL;
+    struct stat of_mark;
+    struct stat of_code;
+    if (stat(mark, &of_mark) != 0 || stat(code, &of_code) != 0 ||
+        of_mark.st_uid != of_code.st_uid || !g_file_get_contents(mark, &way, NULL, NULL)) {
+        return FALSE;
+    }
+    places.plugins = g_build_filename(folder, "plugins", NULL);
+    places.configs = g_canonicalize_filename(g_strchomp(way), folder);
+    return TRUE;
+}
+
+static const Places *find_places(void) {
+    gboolean is_library = FALSE;
+    g_autofree char *code = own_file(&is_library);
+    g_autofree char *folder = g_path_get_dirname(code);
+    g_autofree char *installed =
+        g_canonicalize_filename(is_library ? "fornix" : FX_BIN_TO_PLUGINS, folder);
+    /* An install inside a build folder is an install; the top of a build is always a build. */
+    const int depth = g_file_test(installed, G_FILE_TEST_IS_DIR) ? 0 : DEEPEST_IN_BUILD;
+    for (int level = 0; level <= depth; level++) {
+        if (try_build(folder, code)) {
+            return &places;
+        }
+        g_autofree char *below = folder;
+        folder = g_path_get_dirname(below);
+    }
+    places.configs = g_canonicalize_filename(FX_PLUGINS_TO_CONFIGS, installed);
+    places.plugins = g_steal_pointer(&installed);
+    return &places;
+}
+
+static const Places *get_places(void) {
+    static GMutex lock;
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&lock);
+    return places.plugins ? &places : find_places();
+}
+
+const char *fx_shipped_plugins(void) { return get_places()->plugins; }
+
+const char *fx_shipped_configs(void) { return get_places()->configs; }

@@ -1,0 +1,1 @@
+suites += {'loader': files('test_loader.c')}
