@@ -66,6 +66,22 @@ FX_INLINE float fx_expf(float x) {
     return series * power;
 }
 
+/* Relative error below 3e-7. Only for positive numbers that are finite and not denormal. */
+FX_INLINE float fx_logf(float x) {
+    const uint32_t root_half = 0x3F3504F3U; /* the fraction is taken from sqrt(1/2) to sqrt(2) */
+    uint32_t bits;
+    float fraction;
+    memcpy(&bits, &x, sizeof bits);
+    bits += 0x3F800000U - root_half;
+    const float twos = (float)((int32_t)(bits >> 23) - 127);
+    bits = (bits & 0x007FFFFFU) + root_half;
+    memcpy(&fraction, &bits, sizeof fraction);
+    const float z = (fraction - 1) / (fraction + 1);
+    const float s = z * z;
+    const float tail = s * (2.0F / 3 + s * (0.4F + s * (2.0F / 7 + s * (2.0F / 9))));
+    return twos * 0.693147181F + (2 * z + z * tail);
+}
+
 /* Relative error below 1e-6. */
 FX_INLINE float fx_tanhf(float x) {
     const float s = x * x;

@@ -1,5 +1,8 @@
 names = [
+  'balance',
   'clip',
+  'contrast',
+  'fan-in-scale',
   'mask',
   'normalise',
   'soft-bound',

@@ -1,10 +1,13 @@
 names = [
   'among',
+  'correlation',
   'dot',
   'error',
   'match',
   'mean',
+  'recall',
   'share',
+  'similarity',
   'sum',
   'winner',
 ]

@@ -5,5 +5,6 @@ names = [
   'dg',
   'input',
   'kwta',
+  'leabra',
   'rate',
 ]

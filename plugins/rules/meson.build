@@ -2,7 +2,9 @@ names = [
   'anti-hebbian',
   'backprop',
   'chl',
+  'cpca',
   'delta',
   'hebbian',
   'oja',
+  'xcal',
 ]

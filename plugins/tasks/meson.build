@@ -1,7 +1,9 @@
 names = [
   'beside',
   'distinct',
+  'drift',
   'noisy',
   'one-hot',
+  'paired-associates',
   'random-patterns',
 ]

@@ -1,0 +1,320 @@
+/* Leabra's rate-coded point neurons, with feedforward and feedback inhibition in each pool.
+ *
+ * Three time scales are at work. Each cycle moves conductance, potential and activity. Traces of
+ * activity follow over a trial. Between trials, `review` and `adapt` move the slow variables that
+ * learning rules and the scale of projections depend on. */
+#include "../common/nxx1.h"
+#include "../common/pearson.h"
+
+#include <fornix/region.h>
+
+enum { RESEND, REVIEW, ADAPT, FORGET };
+enum { BLOCK = 16 };
+
+#define REST 0.4F
+#define TRACE_AT_BIRTH 0.15F
+#define THRESHOLD_AT_BIRTH 0.4F
+#define THRESHOLD_GAIN 2.5F
+#define THRESHOLD_FLOOR 0.2F
+#define HEBBIAN_CEILING 0.4999F /* reached when the floating threshold is at its gain */
+#define SILENT 0.01F            /* below this a unit follows its potential, not its excitation */
+
+typedef struct {
+    float inhibition, feedforward, feedback, feedforward_floor, feedback_tau;
+    float leak, leak_reversal, inhibition_reversal, threshold, gain, noise;
+    float excitation_tau, potential_tau, clamp_max, send_above, send_change;
+    float fast_tau, short_tau, medium_tau, long_tau, expect, expect_tau;
+    fx_vector minus;
+    const float *in;
+    float *sent, *excitation, *potential, *pool_excitation, *pool_feedback, *conductance, *clamped;
+    float *fast_trace, *short_trace, *medium_trace, *floating_threshold, *hebbian_share;
+    float *expected, *adapted, *final_mean, *agreement, *surprise;
+    fx_nxx1 curve;
+} Leabra;
+
+static const fx_field fields[] = {
+    FX_REAL(Leabra, inhibition, 1.8, 0, HUGE_VAL, "gain on each pool's inhibition"),
+    FX_REAL(Leabra, feedforward, 1, 0, HUGE_VAL, "weight of mean excitation in the inhibition"),
+    FX_REAL(Leabra, feedback, 1, 0, HUGE_VAL, "weight of mean activity in the inhibition"),
+    FX_REAL(Leabra, feedforward_floor, 0.1, 0, HUGE_VAL, "mean excitation that inhibits nothing"),
+    FX_REAL(Leabra, feedback_tau, 1.4, 1, HUGE_VAL, "time constant of feedback, in cycles"),
+    FX_REAL(Leabra, leak, 0.1, 0, HUGE_VAL, "leak conductance"),
+    FX_REAL(Leabra, leak_reversal, 0.3, 0, 1, "reversal potential of the leak; excitation's is 1"),
+    FX_REAL(Leabra, inhibition_reversal, 0.25, 0, 1, "reversal potential of inhibition"),
+    FX_REAL(Leabra, threshold, 0.5, 0, 0.99, "potential at which a unit starts to fire"),
+    FX_FIXED_REAL(Leabra, gain, 100, 1e-3, 1e6, "gain of the x / (x + 1) curve"),
+    FX_FIXED_REAL(Leabra, noise, 0.005, 1e-6, 1, "width by which that curve is smoothed"),
+    FX_REAL(Leabra, excitation_tau, 1.4, 1, HUGE_VAL, "time constant of excitation, in cycles"),
+    FX_REAL(Leabra, potential_tau, 3.3, 1, HUGE_VAL, "time constant of potential and activity"),
+    FX_REAL(Leabra, clamp_max, 0.95, 0, HUGE_VAL, "the most that a clamped unit is given"),
+    FX_REAL(Leabra, send_above, 0.1, 0, HUGE_VAL, "activity up to this is sent as 0"),
+    FX_REAL(Leabra, send_change, 0.005, 0, HUGE_VAL, "a change up to this is not sent"),
+    FX_REAL(Leabra, fast_tau, 2, 1, HUGE_VAL, "time constant of the fast trace, in cycles"),
+    FX_REAL(Leabra, short_tau, 2, 1, HUGE_VAL, "likewise of the short trace"),
+    FX_REAL(Leabra, medium_tau, 10, 1, HUGE_VAL, "likewise of the medium trace"),
+    FX_REAL(Leabra, long_tau, 10, 1, HUGE_VAL, "likewise of the floating threshold, in trials"),
+    FX_FIXED_REAL(Leabra, expect, 0.15, 0, 1, "expected mean activity at birth"),
+    FX_REAL(Leabra, expect_tau, 100, 1, HUGE_VAL, "time constant of expectations, in trials"),
+    FX_OPTIONAL_INPUT(Leabra, minus, FX_PER_UNIT,
+                      "earlier state that `review` compares with; without it, surprise is 1"),
+    FX_PORT(Leabra, in, "excitatory drive"),
+    FX_VARIABLE(Leabra, sent, FX_PER_UNIT, FX_ACTIVITY, 0, "activity as projections carry it"),
+    FX_VARIABLE(Leabra, excitation, FX_PER_UNIT, FX_ACTIVITY, 0, "excitatory conductance"),
+    FX_VARIABLE(Leabra, potential, FX_PER_UNIT, FX_ACTIVITY, REST, "membrane potential"),
+    FX_VARIABLE(Leabra, pool_excitation, FX_PER_POOL, FX_ACTIVITY, 0, "mean excitation"),
+    FX_VARIABLE(Leabra, pool_feedback, FX_PER_POOL, FX_ACTIVITY, 0, "smoothed mean activity"),
+    FX_VARIABLE(Leabra, conductance, FX_PER_UNIT, FX_SCRATCH, 0, "inhibitory conductance"),
+    FX_VARIABLE(Leabra, clamped, FX_SCALAR, FX_ACTIVITY, 0, "1 if the last cycle was clamped"),
+    FX_VARIABLE(Leabra, fast_trace, FX_PER_UNIT, FX_MEMORY, TRACE_AT_BIRTH, "follows activity"),
+    FX_VARIABLE(Leabra, short_trace, FX_PER_UNIT, FX_MEMORY, TRACE_AT_BIRTH,
+                "follows the fast trace"),
+    FX_VARIABLE(Leabra, medium_trace, FX_PER_UNIT, FX_MEMORY, TRACE_AT_BIRTH,
+                "follows the short trace"),
+    FX_VARIABLE(Leabra, floating_threshold, FX_PER_UNIT, FX_MEMORY, THRESHOLD_AT_BIRTH,
+                "follows the medium trace from trial to trial, as in BCM"),
+    FX_VARIABLE(Leabra, hebbian_share, FX_PER_UNIT, FX_MEMORY, 0,
+                "weight of self-organising learning: high for busy units in a surprised region"),
+    FX_VARIABLE(Leabra, expected, FX_SCALAR, FX_MEMORY, 0, "expected mean activity"),
+    FX_VARIABLE(Leabra, adapted, FX_SCALAR, FX_MEMORY, 0, "1 once `expected` has moved"),
+    FX_VARIABLE(Leabra, final_mean, FX_SCALAR, FX_MEMORY, 0, "mean activity at the last review"),
+    FX_VARIABLE(Leabra, agreement, FX_SCALAR, FX_MEMORY, 0,
+                "running correlation of `minus` with the final state"),
+    FX_VARIABLE(Leabra, surprise, FX_SCALAR, FX_MEMORY, 0,
+                "1 - agreement; 0 after a trial that ended clamped"),
+    FX_ACTION("resend", RESEND, NULL, "sends all activity afresh, however little it has changed"),
+    FX_ACTION("review", REVIEW, NULL, "ends a trial: notes mean activity, agreement and surprise"),
+    FX_ACTION("adapt", ADAPT, NULL, "starts a trial: moves thresholds and expected activity"),
+    FX_ACTION("forget", FORGET, NULL, "renews the slow variables, but for the expected activity"),
+};
+
+/* What the loops over units need, as values that no store can alias. */
+typedef struct {
+    float excitation_rate, potential_rate, fast_rate, short_rate, medium_rate;
+    float leak, leak_current, inhibition_reversal, threshold;
+    float threshold_slope, threshold_base; /* the excitation that balances g at threshold */
+    float send_above, send_change;
+    fx_nxx1 curve;
+} Constants;
+
+FX_INLINE Constants constants_of(const Leabra *self) {
+    const float headroom = 1 - self->threshold;
+    return (Constants){.excitation_rate = 1 / self->excitation_tau,
+                       .potential_rate = 1 / self->potential_tau,
+                       .fast_rate = 1 / self->fast_tau,
+                       .short_rate = 1 / self->short_tau,
+                       .medium_rate = 1 / self->medium_tau,
+                       .leak = self->leak,
+                       .leak_current = self->leak * self->leak_reversal,
+                       .inhibition_reversal = self->inhibition_reversal,
+                       .threshold = self->threshold,
+                       .threshold_slope = (self->threshold - self->inhibition_reversal) / headroom,
+                       .threshold_base =
+                           self->leak * (self->threshold - self->leak_reversal) / headroom,
+                       .send_above = self->send_above,
+                       .send_change = self->send_change,
+                       .curve = self->curve};
+}
+
+FX_INLINE float to_send(const Constants *c, float activity, float sent) {
+    const float held = fabsf(activity - sent) <= c->send_change ? sent : activity;
+    return activity <= c->send_above ? 0 : held;
+}
+
+/* The loops below leave their first `skip` units as they are. That lets a whole block, overlapping
+ * units already done, finish a region whose size is no multiple of the vector length. */
+FX_INLINE void integrate(const Constants *c, const float *restrict in,
+                         const float *restrict inhibition, float *restrict excitation,
+                         float *restrict potential, float *restrict activity, int32_t count,
+                         int32_t skip) {
+    for (int32_t j = 0; j < count; j++) {
+        const float g = inhibition[j];
+        const float a = activity[j];
+        const float old_e = excitation[j];
+        const float old_v = potential[j];
+        const float e = old_e + (in[j] - old_e) * c->excitation_rate;
+        const float current =
+            e + c->leak_current + g * c->inhibition_reversal - old_v * (e + c->leak + g);
+        const float v = fx_clip(old_v + current * c->potential_rate, 0, 2);
+        const float x = (a < SILENT) & (v <= c->threshold)
+                            ? v - c->threshold
+                            : e - (g * c->threshold_slope + c->threshold_base);
+        const float next = a + (fx_nxx1_at(&c->curve, x) - a) * c->potential_rate;
+        excitation[j] = j < skip ? old_e : e;
+        potential[j] = j < skip ? old_v : v;
+        activity[j] = j < skip ? a : next;
+    }
+}
+
+FX_INLINE void follow(const Constants *c, const float *restrict activity, float *restrict sent,
+                      float *restrict fast, float *restrict brief, float *restrict medium,
+                      int32_t count, int32_t skip) {
+    for (int32_t j = 0; j < count; j++) {
+        const float t1 = fast[j] + (activity[j] - fast[j]) * c->fast_rate;
+        const float t2 = brief[j] + (t1 - brief[j]) * c->short_rate;
+        const float t3 = medium[j] + (t2 - medium[j]) * c->medium_rate;
+        fast[j] = j < skip ? fast[j] : t1;
+        brief[j] = j < skip ? brief[j] : t2;
+        medium[j] = j < skip ? medium[j] : t3;
+        sent[j] = to_send(c, activity[j], sent[j]);
+    }
+}
+
+FX_KERNEL(integrate_all, (const Leabra *self, float *activity, int32_t size),
+          (self, activity, size)) {
+    const Constants c = constants_of(self);
+    const int32_t whole = size < BLOCK ? size : size - size % BLOCK;
+    integrate(&c, self->in, self->conductance, self->excitation, self->potential, activity, whole,
+              0);
+    if (whole < size) {
+        const int32_t at = size - BLOCK;
+        integrate(&c, self->in + at, self->conductance + at, self->excitation + at,
+                  self->potential + at, activity + at, BLOCK, whole - at);
+    }
+}
+
+FX_KERNEL(follow_all, (const Leabra *self, const float *activity, int32_t size),
+          (self, activity, size)) {
+    const Constants c = constants_of(self);
+    const int32_t whole = size < BLOCK ? size : size - size % BLOCK;
+    follow(&c, activity, self->sent, self->fast_trace, self->short_trace, self->medium_trace, whole,
+           0);
+    if (whole < size) {
+        const int32_t at = size - BLOCK;
+        follow(&c, activity + at, self->sent + at, self->fast_trace + at, self->short_trace + at,
+               self->medium_trace + at, BLOCK, whole - at);
+    }
+}
+
+FX_KERNEL(fill, (float *values, uint32_t count, float value), (values, count, value)) {
+    for (uint32_t j = 0; j < count; j++) {
+        values[j] = value;
+    }
+}
+
+/* Excitation is a linear filter of the drive, so its mean is known before the units are updated. */
+static void inhibit(Leabra *self, const fx_region *region) {
+    const fx_host *host = region->host;
+    const uint32_t width = region->size / region->pools;
+    for (uint32_t pool = 0, first = 0; pool < region->pools; pool++, first += width) {
+        const float drive = region->alive
+                                ? host->dot(self->in + first, region->alive + first, width)
+                                : host->sum(self->in + first, width);
+        const float activity = host->sum(region->activity + first, width);
+        float *excitation = &self->pool_excitation[pool];
+        float *feedback = &self->pool_feedback[pool];
+        *excitation += (drive / (float)width - *excitation) / self->excitation_tau;
+        *feedback += (activity / (float)width - *feedback) / self->feedback_tau;
+        const float feedforward = fx_at_least(*excitation - self->feedforward_floor, 0);
+        fill(host, self->conductance + first, width,
+             self->inhibition * (self->feedforward * feedforward + self->feedback * *feedback));
+    }
+}
+
+static void end_cycle(Leabra *self, const fx_region *region, float clamped) {
+    for (uint32_t j = 0; region->alive && j < region->size; j++) {
+        region->activity[j] *= region->alive[j];
+    }
+    follow_all(region->host, self, region->activity, (int32_t)region->size);
+    *self->clamped = clamped;
+}
+
+static void update(void *instance, const fx_region *region) {
+    inhibit(instance, region);
+    integrate_all(region->host, instance, region->activity, (int32_t)region->size);
+    end_cycle(instance, region, 0);
+}
+
+static void hold(void *instance, const fx_region *region) {
+    Leabra *self = instance;
+    const float most = self->clamp_max;
+    for (uint32_t j = 0; j < region->size; j++) {
+        region->activity[j] = fx_at_most(region->activity[j], most);
+    }
+    end_cycle(self, region, 1);
+}
+
+FX_KERNEL(resend,
+          (const float *restrict activity, float *restrict sent, uint32_t size, float least),
+          (activity, sent, size, least)) {
+    for (uint32_t j = 0; j < size; j++) {
+        sent[j] = activity[j] <= least ? 0 : activity[j];
+    }
+}
+
+static void review(Leabra *self, const fx_region *region) {
+    *self->final_mean = region->host->sum(region->activity, region->size) / (float)region->size;
+    if (self->minus.values) {
+        const float now =
+            (float)fx_pearson(region->host, self->minus.values, region->activity, region->size);
+        *self->agreement +=
+            (now - *self->agreement) / (*self->agreement == 0 ? 1 : self->expect_tau);
+    }
+    *self->surprise = *self->clamped != 0 ? 0 : fx_at_least(1 - *self->agreement, 0.01F);
+}
+
+FX_KERNEL(float_thresholds,
+          (const float *restrict medium, float *restrict threshold, float *restrict share,
+           uint32_t size, float rate, float surprise),
+          (medium, threshold, share, size, rate, surprise)) {
+    const float slope = surprise * HEBBIAN_CEILING / (THRESHOLD_GAIN - THRESHOLD_FLOOR);
+    for (uint32_t j = 0; j < size; j++) {
+        const float moved = threshold[j] + (THRESHOLD_GAIN * medium[j] - threshold[j]) * rate;
+        threshold[j] = fx_at_least(moved, THRESHOLD_FLOOR);
+        share[j] = slope * (threshold[j] - THRESHOLD_FLOOR);
+    }
+}
+
+static void adapt(Leabra *self, const fx_region *region) {
+    float_thresholds(region->host, self->medium_trace, self->floating_threshold,
+                     self->hebbian_share, region->size, 1 / self->long_tau, *self->surprise);
+    if (*self->final_mean >= 1e-4F) {
+        /* The value at birth is only a guess, so the first observation counts as much. */
+        const float tau = *self->adapted != 0 ? self->expect_tau : 2;
+        *self->expected += (*self->final_mean - *self->expected) / tau;
+        *self->adapted = 1;
+    }
+}
+
+static void forget(Leabra *self, const fx_region *region) {
+    fill(region->host, self->fast_trace, region->size, TRACE_AT_BIRTH);
+    fill(region->host, self->short_trace, region->size, TRACE_AT_BIRTH);
+    fill(region->host, self->medium_trace, region->size, TRACE_AT_BIRTH);
+    fill(region->host, self->floating_threshold, region->size, THRESHOLD_AT_BIRTH);
+    fill(region->host, self->hebbian_share, region->size, 0);
+    *self->final_mean = *self->agreement = *self->surprise = 0;
+}
+
+static void act(void *instance, const fx_region *region, uint32_t action) {
+    Leabra *self = instance;
+    switch (action) {
+    case RESEND:
+        resend(region->host, region->activity, self->sent, region->size, self->send_above);
+        break;
+    case REVIEW:
+        review(self, region);
+        break;
+    case ADAPT:
+        adapt(self, region);
+        break;
+    default:
+        forget(self, region);
+    }
+}
+
+static void setup(void *instance, const fx_region *region) {
+    Leabra *self = instance;
+    (void)region;
+    self->curve = fx_nxx1_new(self->gain, self->noise);
+}
+
+static void start(void *instance, const fx_region *region) {
+    Leabra *self = instance;
+    (void)region;
+    *self->expected = self->expect;
+}
+
+static const fx_region_methods methods = {
+    .setup = setup, .start = start, .update = update, .hold = hold, .act = act, .output = "sent"};
+
+FX_PLUGIN(FX_REGION, "leabra", "Leabra's rate-coded neurons, with pooled inhibition and traces",
+          Leabra, fields, methods);
