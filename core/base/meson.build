@@ -1,5 +1,6 @@
 core_sources += files(
   'diagnostics.c',
+  'files.c',
   'random.c',
   'text.c',
 )

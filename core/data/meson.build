@@ -1,2 +1,11 @@
 core_sources += files(
+  'array.c',
+  'dialect.c',
+  'header.c',
+  'npy.c',
+  'npz.c',
+  'records.c',
+  'table.c',
+  'table_numpy.c',
+  'table_text.c',
 )

@@ -3,6 +3,10 @@
 
 #include "base/diagnostics.h"
 
+#define FX_MAX_TABLE_VALUES ((guint64)1 << 28) /* in one column, and in one file */
+#define FX_MAX_TABLE_COLUMNS 4096              /* a vector counts as one */
+#define FX_MAX_TABLE_TEXT ((gsize)256 << 20)   /* bytes in a file of text */
+
 typedef struct {
     char *name;
     guint32 width;
@@ -21,8 +25,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxTable, fx_table_free)
 
 /* Adds a zeroed column of numbers. Returns NULL if it would pass the limits or memory is short. */
 FxColumn *fx_table_add(FxTable *table, const char *name, guint32 width);
+/* Adds a column of text, for the caller to fill in order with strings from g_malloc. */
+FxColumn *fx_table_add_text(FxTable *table, const char *name);
 /* Whatever the letter case. NULL if there is none. */
 FxColumn *fx_table_find(const FxTable *table, const char *name);
 
 /* Reads CSV, TSV, an emergent table, .npy or .npz, told apart by content. */
 FxTable *fx_table_read(const char *path, GError **error);
+/* The same for a file's bytes. `name` starts each message. */
+FxTable *fx_table_parse(GBytes *bytes, const char *name, GError **error);

@@ -1,0 +1,27 @@
+/* The .npz format: a zip archive of named .npy arrays. */
+#pragma once
+
+#include "data/npy.h"
+
+#define FX_MAX_ARCHIVE_ARRAYS 65535
+
+typedef struct {
+    char *name; /* without ".npy" */
+    GBytes *bytes;
+    FxNpy array;
+} FxNpzEntry;
+
+typedef struct {
+    GPtrArray *entries; /* of FxNpzEntry, in the order of the archive */
+    GHashTable *by_name;
+} FxNpz;
+
+FxNpz *fx_npz_new(void);
+void fx_npz_free(FxNpz *archive);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxNpz, fx_npz_free)
+
+gboolean fx_npz_recognise(GBytes *bytes);
+/* Unpacks every array and tests its checksum. `name` starts each message. */
+FxNpz *fx_npz_parse(GBytes *bytes, const char *name, GError **error);
+/* NULL if there is none. */
+const FxNpy *fx_npz_find(const FxNpz *archive, const char *name);
