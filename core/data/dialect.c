@@ -90,7 +90,7 @@ static guint support(const Sample *sample, char separator) {
         }
         votes += sample->rows[i].numbers;
     }
-    return votes + 1;
+    return votes ? votes + 1 : 0;
 }
 
 static FxCursor find_separator(const char *text, FxRecord *scratch) {

@@ -63,8 +63,8 @@ static gboolean has_row_names(Reader *reader) {
         row++;
         const gboolean counted =
             cursor.separator != ',' && g_ascii_string_to_unsigned(first, 10, row, row, NULL, NULL);
-        if (record->filled != reader->header->count + 1 ||
-            !(record->quoted || counted || fx_cell_read(first, NULL) == FX_CELL_TEXT)) {
+        const gboolean word = cursor.separator != ' ' && fx_cell_read(first, NULL) == FX_CELL_TEXT;
+        if (record->filled != reader->header->count + 1 || !(record->quoted || counted || word)) {
             return FALSE;
         }
     }
