@@ -3,6 +3,7 @@ names = [
   'correlation',
   'dot',
   'error',
+  'latest',
   'match',
   'mean',
   'recall',

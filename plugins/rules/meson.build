@@ -2,9 +2,11 @@ names = [
   'anti-hebbian',
   'backprop',
   'chl',
+  'contrast-hebbian',
   'cpca',
   'delta',
   'hebbian',
   'oja',
+  'willshaw',
   'xcal',
 ]
