@@ -5,5 +5,6 @@ names = [
   'fan-in-scale',
   'mask',
   'normalise',
+  'restorable',
   'soft-bound',
 ]

@@ -9,6 +9,11 @@ names = [
   'kwta',
   'leabra',
   'moving-mean',
+  'gating',
+  'input',
+  'kwta',
+  'mpfc',
+  'neuromodulator',
   'rate',
   'rivals',
 ]
