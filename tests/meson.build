@@ -10,6 +10,7 @@ if not check.found()
 endif
 
 subdir('loader')
+subdir('data')
 
 # Last, because it builds what the folders above declared.
 subdir('support')

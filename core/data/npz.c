@@ -1,5 +1,7 @@
 #include "data/npz.h"
 
+#include "base/files.h"
+
 #include <string.h>
 #include <zip.h>
 
@@ -146,4 +148,98 @@ FxNpz *fx_npz_parse(GBytes *bytes, const char *name, GError **error) {
     }
     zip_error_fini(&failure);
     return archive;
+}
+
+gboolean fx_npz_add(FxNpz *archive, const char *name, char kind, gsize item_size, guint rank,
+                    const guint64 *shape, const void *data, GError **error) {
+    gsize size = item_size;
+    for (guint i = 0; i < rank; i++) {
+        size *= shape[i];
+    }
+    char *bytes = g_try_malloc(FX_NPY_HEADER_SIZE + size);
+    if (!bytes) {
+        g_set_error(error, FX_ERROR, FX_ERROR_RUN, "array '%s' does not fit in memory", name);
+        return FALSE;
+    }
+    fx_npy_header(kind, item_size, rank, shape, bytes);
+    if (size > 0) {
+        memcpy(bytes + FX_NPY_HEADER_SIZE, data, size);
+    }
+    return add_entry(archive, g_strdup(name), g_bytes_new_take(bytes, FX_NPY_HEADER_SIZE + size),
+                     "archive", error);
+}
+
+static gboolean store_entry(zip_t *zip, const FxNpzEntry *entry) {
+    enum { NOON = 12 << 11, FIRST_DAY_OF_1980 = 1 << 5 | 1 };
+    gsize size = 0;
+    const void *data = g_bytes_get_data(entry->bytes, &size);
+    g_autofree char *name = g_strconcat(entry->name, ".npy", NULL);
+    zip_source_t *source = zip_source_buffer(zip, data, size, 0);
+    const zip_int64_t index = source ? zip_file_add(zip, name, source, ZIP_FL_ENC_UTF_8) : -1;
+    if (index < 0) {
+        zip_source_free(source);
+        return FALSE;
+    }
+    return zip_set_file_compression(zip, index, ZIP_CM_STORE, 0) == 0 &&
+           zip_file_set_dostime(zip, index, NOON, FIRST_DAY_OF_1980, 0) == 0;
+}
+
+static gboolean pack(const FxNpz *archive, zip_source_t *memory) {
+    zip_t *zip = zip_open_from_source(memory, ZIP_TRUNCATE, NULL);
+    if (!zip) {
+        return FALSE;
+    }
+    zip_source_keep(memory);
+    gboolean packed = TRUE;
+    for (guint i = 0; packed && i < archive->entries->len; i++) {
+        packed = store_entry(zip, archive->entries->pdata[i]);
+    }
+    if (!packed || zip_close(zip) != 0) {
+        zip_discard(zip);
+        return FALSE;
+    }
+    return TRUE;
+}
+
+static gboolean copy_out(zip_source_t *memory, const char *path, GError **error) {
+    g_autoptr(FxOutput) output = fx_output_open(path, error);
+    char buffer[1 << 14];
+    zip_int64_t size = 0;
+    while (output && (size = zip_source_read(memory, buffer, sizeof buffer)) > 0) {
+        if (!fx_output_write(output, buffer, size, error)) {
+            return FALSE;
+        }
+    }
+    g_assert(size == 0); /* reading from memory cannot fail */
+    return output && fx_output_commit(g_steal_pointer(&output), error);
+}
+
+/* What could not be read back is not written. */
+static gboolean within_limits(const FxNpz *archive) {
+    enum { DIRECTORY_BYTES = 1024 }; /* more than zip adds to an entry, beside its name */
+    guint64 total = 0;
+    for (guint i = 0; i < archive->entries->len; i++) {
+        const FxNpzEntry *entry = archive->entries->pdata[i];
+        total += g_bytes_get_size(entry->bytes) + 2 * strlen(entry->name) + DIRECTORY_BYTES;
+    }
+    return total <= FX_MAX_ARRAY_BYTES && archive->entries->len <= FX_MAX_ARCHIVE_ARRAYS;
+}
+
+gboolean fx_npz_write(const FxNpz *archive, const char *path, GError **error) {
+    if (!within_limits(archive)) {
+        g_set_error(error, FX_ERROR, FX_ERROR_RUN,
+                    "cannot write %s: it passes the limit of 2 GiB or %d arrays", path,
+                    FX_MAX_ARCHIVE_ARRAYS);
+        return FALSE;
+    }
+    zip_source_t *memory = zip_source_buffer_create(NULL, 0, 0, NULL);
+    gboolean written = memory && pack(archive, memory) && zip_source_open(memory) == 0;
+    if (written) {
+        written = copy_out(memory, path, error);
+        zip_source_close(memory);
+    } else {
+        g_set_error(error, FX_ERROR, FX_ERROR_RUN, "cannot write %s: out of memory", path);
+    }
+    zip_source_free(memory);
+    return written;
 }

@@ -25,3 +25,9 @@ gboolean fx_npz_recognise(GBytes *bytes);
 FxNpz *fx_npz_parse(GBytes *bytes, const char *name, GError **error);
 /* NULL if there is none. */
 const FxNpy *fx_npz_find(const FxNpz *archive, const char *name);
+
+/* Copies an array that is in C order. The name must be new. */
+gboolean fx_npz_add(FxNpz *archive, const char *name, char kind, gsize item_size, guint rank,
+                    const guint64 *shape, const void *data, GError **error);
+/* Stores the arrays as they are and with a fixed date, so equal arrays give equal bytes. */
+gboolean fx_npz_write(const FxNpz *archive, const char *path, GError **error);
