@@ -18,5 +18,6 @@ gboolean fx_config_overlay(FxNode *base, const FxNode *over, FxDiagnostics *diag
 gboolean fx_config_set(FxNode *root, const char *assignment, const char *option,
                        FxDiagnostics *diagnostics);
 
-/* Text that reads back as the same tree. */
+/* Text that reads back as the same tree, if every key passes fx_node_is_name. File names are
+ * written as they stand; use fx_node_file_name first if the text is to live in another folder. */
 char *fx_config_write(const FxNode *root);

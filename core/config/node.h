@@ -28,11 +28,35 @@ FxNode *fx_node_copy(const FxNode *node);
 void fx_node_free(FxNode *node);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxNode, fx_node_free)
 
+/* Building. A new node takes its file, folder and line from `origin`, which may be NULL. */
+FxNode *fx_node_new(FxNodeKind kind, const FxNode *origin);
+FxNode *fx_node_new_string(const char *text, const FxNode *origin);
+FxNode *fx_node_new_real(double finite, const FxNode *origin);
+FxNode *fx_node_new_unsigned(guint64 value, const FxNode *origin);
+FxNode *fx_node_new_bool(gboolean value, const FxNode *origin);
+/* These two take over `child` and return it. It stands in the place of any other of its name. */
+FxNode *fx_node_put(FxNode *group, const char *name, FxNode *child);
+FxNode *fx_node_append(FxNode *list, FxNode *child);
+/* Frees `old`, which has a parent, and puts `node` in its place. */
+FxNode *fx_node_replace(FxNode *old, FxNode *node);
+/* The child of that name, made as an empty group if there is none. */
+FxNode *fx_node_ensure_group(FxNode *group, const char *name);
+/* Takes a child out and hands it over, or frees it. NULL or FALSE if there is none. */
+FxNode *fx_node_take(FxNode *group, const char *name);
+gboolean fx_node_remove(FxNode *group, const char *name);
+
+/* Whether a config file could hold this key: a letter, then letters, digits and '_'. */
+gboolean fx_node_is_name(const char *name);
+/* The same keys and values in the same order, wherever they were written. */
+gboolean fx_node_equal(const FxNode *a, const FxNode *b);
+
 /* These accept NULL for the node. */
 FxNode *fx_node_get(const FxNode *group, const char *name);
 FxNode *fx_node_find(const FxNode *root, const char *dotted_path);
 guint fx_node_count(const FxNode *node);
 FxNode *fx_node_at(const FxNode *node, guint position);
+/* A group's keys, ending with NULL. Free the array alone, with g_free. */
+const char **fx_node_names(const FxNode *group);
 
 /* As "trials.train[2].when". */
 char *fx_node_path(const FxNode *node);

@@ -10,6 +10,11 @@ FxParams *fx_params_new(const FxNode *root, FxDiagnostics *diagnostics);
 void fx_params_free(FxParams *params);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxParams, fx_params_free)
 
+/* Reports each param, those of conditions too, that no string in the tree names: most likely a
+ * misspelt override. Whoever plans a study calls this once, on the whole tree, after --set and
+ * before any condition is picked or overlaid; building a model does not. */
+gboolean fx_params_check_used(const FxNode *root, FxDiagnostics *diagnostics);
+
 gboolean fx_params_lookup(const FxParams *params, const char *name, double *value);
 
 /* Evaluate a node within [min, max]. A NULL node leaves `value` as it is and gives TRUE. */

@@ -1,0 +1,108 @@
+#include "config/usage.h"
+
+#include "config/params.h"
+
+#include <string.h>
+
+GHashTable *fx_usage_new(void) {
+    return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+}
+
+static gboolean is_named(GHashTable *usage, const char *word) {
+    const gint64 *count = g_hash_table_lookup(usage, word);
+    return count && *count > 0;
+}
+
+static void count_words(GHashTable *usage, const char *text, int step) {
+    for (const char *at = text; *at;) {
+        gsize length = 0;
+        while (g_ascii_isalnum(at[length]) || at[length] == '_') {
+            length++;
+        }
+        /* After '.' or '@' comes a column, a variable or a phase. */
+        if (length > 0 && (at == text || (at[-1] != '.' && at[-1] != '@'))) {
+            g_autofree char *word = g_strndup(at, length);
+            gint64 *count = g_hash_table_lookup(usage, word);
+            if (!count) {
+                count = g_new0(gint64, 1);
+                g_hash_table_insert(usage, g_steal_pointer(&word), count);
+            }
+            *count += step;
+        }
+        at += MAX(length, 1);
+    }
+}
+
+static void count_under(GHashTable *usage, const FxNode *node, int step) {
+    const gboolean is_title =
+        node->parent && !node->parent->parent && g_strcmp0(node->name, "title") == 0;
+    if (node->kind == FX_NODE_STRING && !is_title && g_strcmp0(node->name, "plugin") != 0) {
+        count_words(usage, node->text, step);
+    }
+    for (guint i = 0; i < fx_node_count(node); i++) {
+        count_under(usage, fx_node_at(node, i), step);
+    }
+}
+
+void fx_usage_add(GHashTable *usage, const FxNode *node) { count_under(usage, node, 1); }
+
+/* The params of the root and of every condition. */
+static GPtrArray *all_params(const FxNode *root) {
+    GPtrArray *params = g_ptr_array_new();
+    const FxNode *conditions = fx_node_get(root, "conditions");
+    for (guint i = 0; i <= fx_node_count(conditions); i++) {
+        const FxNode *group = fx_node_get(i ? fx_node_at(conditions, i - 1) : root, "params");
+        for (guint j = 0; j < fx_node_count(group) && group->kind == FX_NODE_GROUP; j++) {
+            FxNode *param = fx_node_at(group, j);
+            if (i == 0 || !g_strv_contains((const char *[]){"replace", "remove", "before", NULL},
+                                           param->name)) {
+                g_ptr_array_add(params, param);
+            }
+        }
+    }
+    return params;
+}
+
+void fx_usage_drop_orphans(FxNode *root, GHashTable *once) {
+    g_autoptr(GHashTable) usage = fx_usage_new();
+    fx_usage_add(usage, root);
+    g_autoptr(GPtrArray) params = all_params(root);
+    for (gboolean dropped = TRUE; dropped;) {
+        dropped = FALSE;
+        for (guint i = params->len; i-- > 0;) {
+            const FxNode *param = params->pdata[i];
+            if (param->file != root->file && !is_named(usage, param->name) &&
+                is_named(once, param->name)) {
+                count_under(usage, param, -1);
+                fx_node_remove(param->parent, param->name);
+                g_ptr_array_remove_index_fast(params, i);
+                dropped = TRUE;
+            }
+        }
+    }
+}
+
+gboolean fx_params_check_used(const FxNode *root, FxDiagnostics *diagnostics) {
+    g_autoptr(GHashTable) usage = fx_usage_new();
+    fx_usage_add(usage, root);
+    g_autoptr(GPtrArray) params = all_params(root);
+    g_autoptr(GPtrArray) used = g_ptr_array_new();
+    const FxNode *group = fx_node_get(root, "params");
+    for (guint i = 0; i < params->len; i++) {
+        const FxNode *param = params->pdata[i];
+        if (param->parent == group && is_named(usage, param->name)) {
+            g_ptr_array_add(used, param->name);
+        }
+    }
+    g_ptr_array_add(used, NULL);
+    guint unused = 0;
+    for (guint i = 0; i < params->len; i++) {
+        const FxNode *param = params->pdata[i];
+        if (!is_named(usage, param->name)) {
+            g_autofree char *hint =
+                fx_suggest(param->name, unused++ < 100 ? (const char *const *)used->pdata : NULL);
+            fx_node_error(param, diagnostics, "nothing uses this param%s", hint);
+        }
+    }
+    return unused == 0;
+}
