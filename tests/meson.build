@@ -11,6 +11,7 @@ endif
 
 subdir('loader')
 subdir('data')
+subdir('fuzz')
 
 # Last, because it builds what the folders above declared.
 subdir('support')
