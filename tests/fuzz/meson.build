@@ -2,6 +2,8 @@
 fuzz_targets = [
   'config',
   'expr',
+  'table',
+  'array',
 ]
 
 foreach name : fuzz_targets
