@@ -9,6 +9,7 @@ if not check.found()
   subdir_done()
 endif
 
+subdir('config')
 subdir('loader')
 subdir('data')
 subdir('fuzz')
