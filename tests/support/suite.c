@@ -17,6 +17,7 @@ const char *test_plugin_folder(void) { return FX_TEST_PLUGINS; }
 void test_write(const char *path, const char *text) {
     g_autofree char *folder = g_path_get_dirname(path);
     ck_assert_int_eq(g_mkdir_with_parents(folder, 0700), 0);
+    remove(path); /* GLib 2.74 does not truncate */
     ck_assert(g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
 }
 
