@@ -4,7 +4,7 @@
 enum {
     /* These three count a config with all that it includes and extends. */
     FX_CONFIG_MOST_BYTES = 16 << 20,
-    FX_CONFIG_MOST_VALUES = 250000,
+    FX_CONFIG_MOST_VALUES = 100000,
     FX_CONFIG_MOST_FILES = 1000,
 
     FX_CONFIG_MOST_FILE_DEPTH = 32,

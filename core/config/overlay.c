@@ -66,8 +66,8 @@ static gboolean has_room(const FxNode *base, const FxNode *child, FxDiagnostics 
 static FxNode *join_removals(FxNode *patch, const FxNode *remove, const FxNode *target) {
     FxNode *names = fx_node_new(FX_NODE_LIST, remove);
     g_autoptr(GHashTable) listed = g_hash_table_new(g_str_hash, g_str_equal);
-    const FxNode *lists[] = {steering(patch, "remove"), remove};
-    g_autoptr(FxNode) earlier = lists[0] ? fx_node_take(patch, "remove") : NULL;
+    g_autoptr(FxNode) earlier = steering(patch, "remove") ? fx_node_take(patch, "remove") : NULL;
+    const FxNode *lists[] = {earlier, remove};
     for (gsize list = 0; list < G_N_ELEMENTS(lists); list++) {
         const FxNode *name;
         for (guint i = 0; (name = removed_at(lists[list], i)); i++) {

@@ -284,22 +284,24 @@ static FxNode *build(const Scan *scan, const config_setting_t *setting, guint *c
     }
     FxNode *node = node_at(config_setting_is_group(setting) ? FX_NODE_GROUP : FX_NODE_LIST,
                            token_at(scan, *cursor));
+    g_autoptr(GHashTable) keys = g_hash_table_new(g_str_hash, g_str_equal);
     for (int i = 0; i < config_setting_length(setting); i++) {
         const config_setting_t *member = config_setting_get_elem(setting, (unsigned)i);
         FxNode *child = build(scan, member, cursor);
+        fx_node_append(node, child);
         if (node->kind == FX_NODE_LIST) {
-            fx_node_append(node, child);
             continue;
         }
         const FxToken *key =
             token_at(scan, (guint)g_ascii_strtoull(config_setting_name(member) + 1, NULL, 10));
-        const FxNode *twin = fx_node_get(node, key->text);
+        const FxNode *twin = g_hash_table_lookup(keys, key->text);
         if (twin) {
             fail(scan, key, "'%s' is given twice; the first is at %s:%d", key->text, twin->file,
                  twin->line);
         }
         child->line = child->file == key->file ? key->line : child->line;
-        fx_node_put(node, key->text, child);
+        child->name = g_strdup(key->text);
+        g_hash_table_insert(keys, key->text, child);
     }
     return node;
 }

@@ -40,7 +40,7 @@ END_TEST
 
 START_TEST(values_and_marks) {
     g_autofree char *values = repeated("x = [", "1,", FX_CONFIG_MOST_VALUES, "];");
-    assert_refused(values, "limit of 250000 values");
+    assert_refused(values, "limit of 100000 values");
     g_autofree char *marks = g_strnfill(FX_CONFIG_MOST_BYTES, ';');
     assert_refused(marks, "unexpected ';'");
 }
