@@ -1,6 +1,7 @@
 core_sources += files(
   'diagnostics.c',
   'files.c',
+  'memory.c',
   'random.c',
   'text.c',
 )

@@ -1,0 +1,44 @@
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { ALIGNMENT = 64 };
+
+void *fx_memory_try(gsize count, gsize size) {
+    gsize bytes = 0;
+    if (!g_size_checked_mul(&bytes, count, size) || bytes > G_MAXSSIZE) {
+        return NULL;
+    }
+    bytes = (MAX(bytes, 1) + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    void *memory = aligned_alloc(ALIGNMENT, bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+void *fx_memory_new(gsize count, gsize size) {
+    void *memory = fx_memory_try(count, size);
+    if (!memory) {
+        g_error("out of memory");
+    }
+    return memory;
+}
+
+guint64 fx_memory_limit(void) {
+    guint64 limit = (guint64)sysconf(_SC_PHYS_PAGES) * (guint64)sysconf(_SC_PAGESIZE);
+    struct rlimit allowed;
+    if (getrlimit(RLIMIT_AS, &allowed) == 0) {
+        limit = MIN(limit, allowed.rlim_cur);
+    }
+    if (getrlimit(RLIMIT_DATA, &allowed) == 0) {
+        limit = MIN(limit, allowed.rlim_cur);
+    }
+    g_autofree char *container = NULL;
+    if (g_file_get_contents("/sys/fs/cgroup/memory.max", &container, NULL, NULL) &&
+        g_ascii_isdigit(*container)) {
+        const guint64 bytes = g_ascii_strtoull(container, NULL, 10);
+        limit = MIN(limit, bytes);
+    }
+    return limit;
+}

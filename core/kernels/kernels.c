@@ -1,0 +1,216 @@
+#include "kernels/lanes.h"
+
+static float sum(const float *values, uint32_t count) {
+    Lanes total = lanes_of(0);
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        total = lanes_add(total, lanes_at(values, at, count));
+    }
+    return lanes_total(total);
+}
+
+static float dot(const float *a, const float *b, uint32_t count) {
+    Lanes total = lanes_of(0);
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        total = lanes_add_product(total, lanes_at(a, at, count), lanes_at(b, at, count));
+    }
+    return lanes_total(total);
+}
+
+static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
+    uint32_t found = 0;
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        for (uint32_t bits = lanes_differ(lanes_at(values, at, count), lanes_of(0)); bits;
+             bits &= bits - 1) {
+            out[found++] = at + (uint32_t)__builtin_ctz(bits);
+        }
+    }
+    return found;
+}
+
+static gboolean exceeds(const float *values, size_t count, float limit) {
+    uint32_t bits = 0;
+    for (size_t at = 0; at < count; at += FX_LANES) {
+        bits |= lanes_beyond(lanes_abs(lanes_load(values + at)), lanes_of(limit));
+    }
+    return bits != 0;
+}
+
+static gboolean keep(float *kept, const float *values, uint32_t count) {
+    uint32_t bits = 0;
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        const Lanes now = lanes_at(values, at, count);
+        bits |= lanes_differ(now, lanes_load(kept + at));
+        lanes_store(kept + at, now);
+    }
+    return bits != 0;
+}
+
+static uint32_t keep_changes(float *kept, const float *values, uint32_t count, uint32_t *where,
+                             float *by) {
+    uint32_t found = 0;
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        const Lanes now = lanes_at(values, at, count);
+        uint32_t bits = lanes_differ(now, lanes_load(kept + at));
+        if (!bits) {
+            continue;
+        }
+        for (; bits; bits &= bits - 1) {
+            const uint32_t unit = at + (uint32_t)__builtin_ctz(bits);
+            where[found] = unit;
+            by[found++] = values[unit] - kept[unit];
+        }
+        lanes_store(kept + at, now);
+    }
+    return found;
+}
+
+static void mix(float *out, uint32_t count, const float *const *inputs, const float *gains,
+                uint32_t input_count) {
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        Lanes total = lanes_of(0);
+        for (uint32_t k = 0; k < input_count; k++) {
+            total = lanes_add_product(total, lanes_of(gains[k]), lanes_load(inputs[k] + at));
+        }
+        lanes_store(out + at, total);
+    }
+}
+
+static void add_scaled(float *out, const float *values, float factor, uint32_t count) {
+    const Lanes by = lanes_of(factor);
+    uint32_t at = 0;
+    for (; at + FX_LANES <= count; at += FX_LANES) {
+        lanes_store(out + at, lanes_add_product(lanes_load(out + at), by, lanes_load(values + at)));
+    }
+    const uint32_t left = count - at;
+    if (left == 1) {
+        out[at] += factor * values[at];
+    } else if (left) {
+        const Lanes part = lanes_load_part(values + at, left);
+        lanes_store_part(out + at, lanes_add_product(lanes_load_part(out + at, left), by, part),
+                         left);
+    }
+}
+
+static void multiply(float *out, const float *factors, uint32_t count) {
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        lanes_store(out + at, lanes_mul(lanes_load(out + at), lanes_load(factors + at)));
+    }
+}
+
+static gboolean decay(float *scale, const float *by, float rate, uint32_t count, float limit) {
+    uint32_t bits = 0;
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        const Lanes amount = by ? lanes_at(by, at, count) : lanes_of(1);
+        const Lanes kept = lanes_add_product(lanes_of(1), lanes_of(-rate), amount);
+        const Lanes now = lanes_mul(lanes_load(scale + at), kept);
+        lanes_store(scale + at, now);
+        bits |= lanes_beyond(now, lanes_of(limit)) | lanes_beyond(lanes_of(1 / limit), now);
+    }
+    return bits != 0;
+}
+
+static uint32_t prepare(float *out, const float *values, float factor, const float *scale,
+                        uint32_t count, uint32_t *groups) {
+    uint32_t found = 0;
+    for (uint32_t at = 0; at < count; at += FX_LANES) {
+        Lanes now = lanes_at(values, at, count);
+        if (lanes_differ(now, lanes_of(0))) {
+            groups[found++] = at;
+            now = lanes_mul(now, lanes_of(factor));
+            now = scale ? lanes_div(now, lanes_load(scale + at)) : now;
+        }
+        lanes_store(out + at, now);
+    }
+    return found;
+}
+
+/* Inlined with a constant width, so that the running sums stay in registers. */
+FX_INLINE void add_strip(float *out, const float *weights, size_t stride, const uint32_t *senders,
+                         const float *amounts, uint32_t count, gboolean adding, size_t width) {
+    Lanes total[LANES_IN_FLIGHT];
+    for (size_t g = 0; g < width; g++) {
+        total[g] = adding ? lanes_load(out + g * FX_LANES) : lanes_of(0);
+    }
+    for (uint32_t k = 0; k < count; k++) {
+        const float *row = weights + senders[k] * stride;
+        const Lanes amount = lanes_of(amounts[k]);
+        for (size_t g = 0; g < width; g++) {
+            total[g] = lanes_add_product(total[g], amount, lanes_load(row + g * FX_LANES));
+        }
+    }
+    for (size_t g = 0; g < width; g++) {
+        lanes_store(out + g * FX_LANES, total[g]);
+    }
+}
+
+static void add_rows(float *out, const FxMatrix *matrix, const uint32_t *senders,
+                     const float *amounts, uint32_t count, gboolean adding) {
+    const uint32_t stride = matrix->stride;
+    const float *weights = matrix->weights;
+    uint32_t at = 0;
+    for (; at + LANES_IN_FLIGHT * FX_LANES <= stride; at += LANES_IN_FLIGHT * FX_LANES) {
+        add_strip(out + at, weights + at, stride, senders, amounts, count, adding, LANES_IN_FLIGHT);
+    }
+    for (; at + 2 * FX_LANES <= stride; at += 2 * FX_LANES) {
+        add_strip(out + at, weights + at, stride, senders, amounts, count, adding, 2);
+    }
+    if (at < stride) {
+        add_strip(out + at, weights + at, stride, senders, amounts, count, adding, 1);
+    }
+}
+
+static void dot_rows(float *out, const FxMatrix *matrix, const float *values,
+                     const uint32_t *groups, uint32_t group_count) {
+    const float *row = matrix->weights;
+    for (uint32_t i = 0; i < matrix->senders; i++, row += matrix->stride) {
+        Lanes total = lanes_of(0);
+        for (uint32_t g = 0; g < group_count; g++) {
+            total = lanes_add_product(total, lanes_load(row + groups[g]),
+                                      lanes_load(values + groups[g]));
+        }
+        out[i] = lanes_total(total);
+    }
+}
+
+static void add_outer(const FxMatrix *matrix, const float *pre, const uint32_t *senders,
+                      uint32_t sender_count, const float *post, const uint32_t *groups,
+                      uint32_t group_count) {
+    const size_t stride = matrix->stride;
+    for (uint32_t g = 0; g < group_count; g++) {
+        const Lanes change = lanes_load(post + groups[g]);
+        float *column = matrix->weights + groups[g];
+        for (uint32_t k = 0; k < sender_count; k++) {
+            float *at = column + senders[k] * stride;
+            lanes_store(at, lanes_add_product(lanes_load(at), lanes_of(pre[senders[k]]), change));
+        }
+    }
+}
+
+#if defined(FX_LANES_AVX512)
+#define TABLE fx_kernels_avx512
+#define LEVEL FX_SIMD_AVX512
+#elif defined(FX_LANES_AVX2)
+#define TABLE fx_kernels_avx2
+#define LEVEL FX_SIMD_AVX2
+#else
+#define TABLE fx_kernels_scalar
+#define LEVEL FX_SIMD_SCALAR
+#endif
+
+const FxKernels TABLE = {
+    .simd = LEVEL,
+    .sum = sum,
+    .dot = dot,
+    .nonzero = nonzero,
+    .exceeds = exceeds,
+    .keep = keep,
+    .keep_changes = keep_changes,
+    .mix = mix,
+    .add_scaled = add_scaled,
+    .multiply = multiply,
+    .decay = decay,
+    .prepare = prepare,
+    .add_rows = add_rows,
+    .dot_rows = dot_rows,
+    .add_outer = add_outer,
+};

@@ -1,0 +1,67 @@
+/* Vector code, compiled once for each instruction set. Every set gives the same bits: all work on
+ * 16 lanes, add in the same order and never fuse. */
+#pragma once
+
+#include "base/diagnostics.h"
+
+#include <fornix/host.h>
+
+#define FX_LANES 16U
+
+static inline size_t fx_padded(size_t count) {
+    return (count + FX_LANES - 1) / FX_LANES * FX_LANES;
+}
+
+/* A full matrix with a row for each sender. Rows are padded with zeros to `stride`. */
+typedef struct {
+    float *weights;
+    uint32_t senders, stride;
+} FxMatrix;
+
+/* "Padded" marks an array that is read or written up to the next multiple of FX_LANES. */
+typedef struct {
+    enum fx_simd simd;
+    float (*sum)(const float *values, uint32_t count);
+    float (*dot)(const float *a, const float *b, uint32_t count);
+    uint32_t (*nonzero)(const float *values, uint32_t count, uint32_t *out);
+    /* Whether any padded value is NaN or beyond the limit in size. */
+    gboolean (*exceeds)(const float *values, size_t count, float limit);
+    /* Copies into padded `kept`, and says whether that changed it. */
+    gboolean (*keep)(float *kept, const float *values, uint32_t count);
+    /* The same, listing where and by how much. */
+    uint32_t (*keep_changes)(float *kept, const float *values, uint32_t count, uint32_t *where,
+                             float *by);
+    /* out = sum of gains[k] * inputs[k], all padded. */
+    void (*mix)(float *out, uint32_t count, const float *const *inputs, const float *gains,
+                uint32_t input_count);
+    /* out += factor * values */
+    void (*add_scaled)(float *out, const float *values, float factor, uint32_t count);
+    /* out *= factors, both padded. */
+    void (*multiply)(float *out, const float *factors, uint32_t count);
+    /* Multiplies padded `scale` by 1 - decay * by (1 if NULL). Says whether any value has left
+     * [1 / limit, limit]. */
+    gboolean (*decay)(float *scale, const float *by, float decay, uint32_t count, float limit);
+    /* Padded out = factor * values / scale (1 if NULL). Lists the starts of the groups of FX_LANES
+     * in which any value is not zero. */
+    uint32_t (*prepare)(float *out, const float *values, float factor, const float *scale,
+                        uint32_t count, uint32_t *groups);
+    /* Padded out = (out, if adding) + sum of amounts[k] * row senders[k]. */
+    void (*add_rows)(float *out, const FxMatrix *matrix, const uint32_t *senders,
+                     const float *amounts, uint32_t count, gboolean adding);
+    /* out[i] = row i . values, over the listed groups. */
+    void (*dot_rows)(float *out, const FxMatrix *matrix, const float *values,
+                     const uint32_t *groups, uint32_t group_count);
+    /* Row i += pre[i] * post, over the listed senders and groups. */
+    void (*add_outer)(const FxMatrix *matrix, const float *pre, const uint32_t *senders,
+                      uint32_t sender_count, const float *post, const uint32_t *groups,
+                      uint32_t group_count);
+} FxKernels;
+
+extern const FxKernels fx_kernels_scalar, fx_kernels_avx2, fx_kernels_avx512;
+
+/* The widest set that the CPU and FORNIX_SIMD allow. */
+const FxKernels *fx_kernels_choose(GError **error);
+
+/* Flushes denormal numbers to zero on this thread, and returns the mode to restore afterwards. */
+guint64 fx_flush_denormals(void);
+void fx_restore_denormals(guint64 mode);

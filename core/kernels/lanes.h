@@ -1,0 +1,142 @@
+/* Sixteen floats, in whatever registers this file is compiled for. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+#include <fornix/numeric.h>
+
+#if defined(FX_LANES_AVX512)
+#include <immintrin.h>
+
+typedef __m512 Lanes;
+/* How many can be kept in registers as running sums. */
+#define LANES_IN_FLIGHT 8U
+
+FX_INLINE __mmask16 lanes_mask(uint32_t count) { return (__mmask16)((1U << count) - 1); }
+FX_INLINE Lanes lanes_of(float value) { return _mm512_set1_ps(value); }
+FX_INLINE Lanes lanes_load(const float *from) { return _mm512_loadu_ps(from); }
+FX_INLINE void lanes_store(float *to, Lanes a) { _mm512_storeu_ps(to, a); }
+FX_INLINE Lanes lanes_load_part(const float *from, uint32_t count) {
+    return _mm512_maskz_loadu_ps(lanes_mask(count), from);
+}
+FX_INLINE void lanes_store_part(float *to, Lanes a, uint32_t count) {
+    _mm512_mask_storeu_ps(to, lanes_mask(count), a);
+}
+FX_INLINE Lanes lanes_add(Lanes a, Lanes b) { return _mm512_add_ps(a, b); }
+FX_INLINE Lanes lanes_mul(Lanes a, Lanes b) { return _mm512_mul_ps(a, b); }
+FX_INLINE Lanes lanes_div(Lanes a, Lanes b) { return _mm512_div_ps(a, b); }
+FX_INLINE Lanes lanes_abs(Lanes a) { return _mm512_abs_ps(a); }
+FX_INLINE uint32_t lanes_differ(Lanes a, Lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_NEQ_UQ); }
+FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_NLE_UQ); }
+FX_INLINE __m256 lanes_halve(Lanes a) {
+    return _mm256_add_ps(_mm512_castps512_ps256(a), _mm512_extractf32x8_ps(a, 1));
+}
+
+#elif defined(FX_LANES_AVX2)
+#include <immintrin.h>
+
+typedef struct {
+    __m256 low, high;
+} Lanes;
+#define LANES_IN_FLIGHT 4U
+
+FX_INLINE __m256i lanes_mask(int count) {
+    return _mm256_cmpgt_epi32(_mm256_set1_epi32(count), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+}
+FX_INLINE Lanes lanes_of(float value) {
+    return (Lanes){_mm256_set1_ps(value), _mm256_set1_ps(value)};
+}
+FX_INLINE Lanes lanes_load(const float *from) {
+    return (Lanes){_mm256_loadu_ps(from), _mm256_loadu_ps(from + 8)};
+}
+FX_INLINE void lanes_store(float *to, Lanes a) {
+    _mm256_storeu_ps(to, a.low);
+    _mm256_storeu_ps(to + 8, a.high);
+}
+FX_INLINE Lanes lanes_load_part(const float *from, uint32_t count) {
+    return (Lanes){_mm256_maskload_ps(from, lanes_mask((int)count)),
+                   count > 8 ? _mm256_maskload_ps(from + 8, lanes_mask((int)count - 8))
+                             : _mm256_setzero_ps()};
+}
+FX_INLINE void lanes_store_part(float *to, Lanes a, uint32_t count) {
+    _mm256_maskstore_ps(to, lanes_mask((int)count), a.low);
+    if (count > 8) {
+        _mm256_maskstore_ps(to + 8, lanes_mask((int)count - 8), a.high);
+    }
+}
+#define LANES_BOTH(operation, a, b)                                                                \
+    (Lanes) { operation((a).low, (b).low), operation((a).high, (b).high) }
+#define LANES_COMPARE(a, b, how)                                                                   \
+    ((uint32_t)_mm256_movemask_ps(_mm256_cmp_ps((a).low, (b).low, how)) |                          \
+     (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps((a).high, (b).high, how)) << 8)
+FX_INLINE Lanes lanes_add(Lanes a, Lanes b) { return LANES_BOTH(_mm256_add_ps, a, b); }
+FX_INLINE Lanes lanes_mul(Lanes a, Lanes b) { return LANES_BOTH(_mm256_mul_ps, a, b); }
+FX_INLINE Lanes lanes_div(Lanes a, Lanes b) { return LANES_BOTH(_mm256_div_ps, a, b); }
+FX_INLINE Lanes lanes_abs(Lanes a) { return LANES_BOTH(_mm256_andnot_ps, lanes_of(-0.0F), a); }
+FX_INLINE uint32_t lanes_differ(Lanes a, Lanes b) { return LANES_COMPARE(a, b, _CMP_NEQ_UQ); }
+FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) { return LANES_COMPARE(a, b, _CMP_NLE_UQ); }
+FX_INLINE __m256 lanes_halve(Lanes a) { return _mm256_add_ps(a.low, a.high); }
+
+#else
+
+typedef struct {
+    float at[FX_LANES];
+} Lanes;
+#define LANES_IN_FLIGHT 2U
+
+#define LANES_EACH(value)                                                                          \
+    Lanes result;                                                                                  \
+    for (uint32_t k = 0; k < FX_LANES; k++) {                                                      \
+        result.at[k] = (value);                                                                    \
+    }                                                                                              \
+    return result
+#define LANES_WHERE(condition)                                                                     \
+    uint32_t result = 0;                                                                           \
+    for (uint32_t k = 0; k < FX_LANES; k++) {                                                      \
+        result |= (uint32_t)(condition) << k;                                                      \
+    }                                                                                              \
+    return result
+static inline Lanes lanes_of(float value) { LANES_EACH(value); }
+static inline Lanes lanes_load(const float *from) { LANES_EACH(from[k]); }
+static inline void lanes_store(float *to, Lanes a) { memcpy(to, a.at, sizeof a.at); }
+static inline Lanes lanes_load_part(const float *from, uint32_t count) {
+    LANES_EACH(k < count ? from[k] : 0);
+}
+static inline void lanes_store_part(float *to, Lanes a, uint32_t count) {
+    memcpy(to, a.at, count * sizeof(float));
+}
+static inline Lanes lanes_add(Lanes a, Lanes b) { LANES_EACH(a.at[k] + b.at[k]); }
+static inline Lanes lanes_mul(Lanes a, Lanes b) { LANES_EACH(a.at[k] * b.at[k]); }
+static inline Lanes lanes_div(Lanes a, Lanes b) { LANES_EACH(a.at[k] / b.at[k]); }
+static inline Lanes lanes_abs(Lanes a) { LANES_EACH(fabsf(a.at[k])); }
+static inline uint32_t lanes_differ(Lanes a, Lanes b) { LANES_WHERE(a.at[k] != b.at[k]); }
+static inline uint32_t lanes_beyond(Lanes a, Lanes b) { LANES_WHERE(!(a.at[k] <= b.at[k])); }
+#endif
+
+/* Adds the upper half to the lower, again and again. */
+FX_INLINE float lanes_total(Lanes a) {
+#if defined(FX_LANES_AVX512) || defined(FX_LANES_AVX2)
+    const __m256 eight = lanes_halve(a);
+    const __m128 four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
+    const __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+    return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
+#else
+    for (uint32_t half = FX_LANES / 2; half; half /= 2) {
+        for (uint32_t k = 0; k < half; k++) {
+            a.at[k] += a.at[k + half];
+        }
+    }
+    return a.at[0];
+#endif
+}
+
+/* The values from `at` on, with zeros past `count`. */
+FX_INLINE Lanes lanes_at(const float *values, uint32_t at, uint32_t count) {
+    return count - at >= FX_LANES ? lanes_load(values + at)
+                                  : lanes_load_part(values + at, count - at);
+}
+
+/* sum + a * b, rounded twice. */
+FX_INLINE Lanes lanes_add_product(Lanes sum, Lanes a, Lanes b) {
+    return lanes_add(sum, lanes_mul(a, b));
+}

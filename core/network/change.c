@@ -1,0 +1,270 @@
+/* Sums of outer products, decay and row scaling. Where no constraint needs to see each synapse,
+ * decay and scaling touch only the receivers' scales. */
+#include "network/store.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Scales beyond this or its inverse are folded in, long before stored values could overflow. */
+#define SCALE_LIMIT 0x1p40F
+
+void fx_store_fold(FxStore *store) {
+    FxSynapses *synapses = &store->synapses;
+    if (!synapses->scaled) {
+        return;
+    }
+    for (uint32_t bank = 0; bank < store->view.banks; bank++) {
+        float *scale = fx_store_scale(store, bank);
+        for (uint32_t i = 0; i < store->view.senders; i++) {
+            const FxRow *row = &synapses->rows[i];
+            float *weights = fx_store_plane(store, 0, bank) + row->offset;
+            if (synapses->stride) {
+                store->kernels->multiply(weights, scale, row->count);
+                continue;
+            }
+            for (uint32_t k = 0; k < row->count; k++) {
+                weights[k] *= scale[fx_store_receiver(store, row, k)];
+            }
+        }
+        for (gsize j = 0; j < fx_padded(store->view.receivers); j++) {
+            scale[j] = 1;
+        }
+    }
+    synapses->scaled = FALSE;
+    store->version++;
+}
+
+void fx_store_mark(FxStore *store, uint32_t bank, const float *receivers) {
+    if (!store->changed) {
+        return;
+    }
+    const uint32_t size = store->view.receivers;
+    uint32_t *listed = (uint32_t *)store->before;
+    const uint32_t count = receivers ? store->kernels->nonzero(receivers, size, listed) : size;
+    for (uint32_t k = 0; k < count; k++) {
+        const uint32_t row = bank * size + (receivers ? listed[k] : k);
+        store->changed[row / 64] |= 1ULL << (row % 64);
+    }
+}
+
+static void add_term(FxStore *owner, uint32_t bank, const fx_term *term, float gate) {
+    const FxKernels *kernels = owner->kernels;
+    const FxSynapses *synapses = &owner->synapses;
+    const float *scale = synapses->scaled ? fx_store_scale(owner, bank) : NULL;
+    const float *post = owner->values;
+    const uint32_t groups = kernels->prepare(owner->values, term->post, gate * term->rate, scale,
+                                             owner->view.receivers, owner->groups);
+    const uint32_t count =
+        groups ? kernels->nonzero(term->pre, owner->view.senders, owner->units) : 0;
+    if (!count) {
+        return;
+    }
+    if (synapses->stride) {
+        const FxMatrix matrix = fx_store_matrix(owner, 0, bank);
+        kernels->add_outer(&matrix, term->pre, owner->units, count, post, owner->groups, groups);
+    }
+    for (uint32_t k = 0; k < count && !synapses->stride; k++) {
+        const FxRow *row = &synapses->rows[owner->units[k]];
+        float *weights = fx_store_plane(owner, 0, bank) + row->offset;
+        const float pre = term->pre[owner->units[k]];
+        if (!synapses->index) {
+            kernels->add_scaled(weights, post + row->first, pre, row->count);
+            continue;
+        }
+        for (uint32_t n = 0; n < row->count; n++) {
+            weights[n] += pre * post[synapses->index[row->offset + n]];
+        }
+    }
+    for (uint32_t k = 0; k < count && owner->flags & FX_NO_SELF; k++) {
+        fx_store_drop_self(owner, bank, owner->units[k]);
+    }
+    fx_store_mark(owner, bank, term->post);
+    owner->version++;
+}
+
+static guint term_count(const fx_outer *change) {
+    guint count = 0;
+    while (count < FX_MAX_TERMS && change->terms[count].pre) {
+        count++;
+    }
+    return count;
+}
+
+static void change_run(void *self, const fx_run *run) {
+    const fx_outer *change = self;
+    const guint terms = term_count(change);
+    const float decay = run->gate * change->decay;
+    for (uint32_t k = 0; decay != 0 && k < run->count; k++) {
+        run->weight[k] *= 1 - decay * (change->decay_by ? run->post[terms][k] : 1);
+    }
+    for (guint t = 0; t < terms; t++) {
+        const float pre = change->terms[t].pre[run->sender];
+        const float rate = run->gate * change->terms[t].rate;
+        for (uint32_t k = 0; pre != 0 && k < run->count; k++) {
+            run->weight[k] += pre * (run->post[t][k] * rate);
+        }
+    }
+}
+
+static void note_active(float *active, const float *values, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        active[i] = values[i] != 0 ? 1 : active[i];
+    }
+}
+
+static void outer_by_runs(FxStore *store, const fx_outer *change) {
+    fx_visit visit = {.size = sizeof visit, .each = change_run};
+    const guint terms = term_count(change);
+    memset(store->amounts, 0, store->view.senders * sizeof(float));
+    memset(store->values, 0, store->view.receivers * sizeof(float));
+    for (guint t = 0; t < terms; t++) {
+        visit.post[t] = change->terms[t].post;
+        note_active(store->amounts, change->terms[t].pre, store->view.senders);
+        note_active(store->values, change->terms[t].post, store->view.receivers);
+    }
+    visit.post[terms] = change->decay_by;
+    if (change->decay_by) {
+        note_active(store->values, change->decay_by, store->view.receivers);
+    }
+    visit.senders = change->decay == 0 ? store->amounts : NULL;
+    visit.receivers = change->decay == 0 || change->decay_by ? store->values : NULL;
+    fx_store_visit((void *)change, &store->view, &visit);
+}
+
+void fx_store_outer(fx_synapses *view, const fx_outer *change) {
+    FxStore *store = fx_store_of(view);
+    FxStore *owner = store->owner;
+    if (store->locked || owner->locked) {
+        return;
+    }
+    const guint terms = term_count(change);
+    for (guint t = 0; t < terms && owner->flags & FX_GROWS; t++) {
+        if (change->terms[t].rate != 0) {
+            fx_store_grow(view, change->terms[t].pre, change->terms[t].post);
+        }
+    }
+    if (owner->limited || fx_store_reversed(store)) {
+        outer_by_runs(store, change);
+        return;
+    }
+    for (uint32_t bank = 0; bank < view->banks; bank++) {
+        const float gate = store->gates[bank];
+        if (gate != 0 && change->decay != 0) {
+            owner->synapses.scaled = TRUE;
+            owner->version++;
+            if (owner->kernels->decay(fx_store_scale(owner, bank), change->decay_by,
+                                      gate * change->decay, view->receivers, SCALE_LIMIT)) {
+                fx_store_fold(owner);
+            }
+            fx_store_mark(owner, bank, change->decay_by);
+        }
+        for (guint t = 0; gate != 0 && t < terms; t++) {
+            if (change->terms[t].rate != 0) {
+                add_term(owner, bank, &change->terms[t], gate);
+            }
+        }
+    }
+}
+
+static float column_sum(const FxStore *store, uint32_t bank, uint32_t receiver, gboolean squared) {
+    const gsize stride = store->synapses.stride;
+    const float *weight = fx_store_plane(store, 0, bank) + receiver;
+    const float scale = fx_store_scale(store, bank)[receiver];
+    float total = 0;
+    for (uint32_t i = 0; i < store->view.senders; i++) {
+        const float value = weight[i * stride] * scale;
+        total += squared ? value * value : value;
+    }
+    return total;
+}
+
+typedef struct {
+    uint32_t bank;
+    gboolean squared;
+    float *values; /* a sum or a factor for each receiver */
+} BankWork;
+
+static void sum_run(void *self, const fx_run *run) {
+    const BankWork *work = self;
+    for (uint32_t k = 0; run->bank == work->bank && k < run->count; k++) {
+        const float weight = run->weight[k];
+        work->values[fx_receiver(run, k)] += work->squared ? weight * weight : weight;
+    }
+}
+
+void fx_store_row_sums(fx_synapses *view, const uint32_t *rows, uint32_t count, int squared,
+                       float *out) {
+    FxStore *store = fx_store_of(view);
+    BankWork work = {G_MAXUINT32, squared, store->values};
+    for (uint32_t k = 0; k < count; k++) {
+        const uint32_t bank = rows[k] / view->receivers;
+        const uint32_t receiver = rows[k] % view->receivers;
+        if (store->synapses.stride) {
+            out[k] += column_sum(store, bank, receiver, squared);
+            continue;
+        }
+        if (bank != work.bank) {
+            const fx_visit visit = {
+                .size = sizeof visit, .flags = FX_READ_ONLY | FX_ALL_BANKS, .each = sum_run};
+            work.bank = bank;
+            memset(work.values, 0, view->receivers * sizeof(float));
+            fx_store_visit(&work, view, &visit);
+        }
+        out[k] += work.values[receiver];
+    }
+}
+
+static void scale_run(void *self, const fx_run *run) {
+    const BankWork *work = self;
+    for (uint32_t k = 0; run->bank == work->bank && k < run->count; k++) {
+        run->weight[k] *= run->post[0][k];
+    }
+}
+
+static void scale_by_runs(FxStore *store, const uint32_t *rows, uint32_t count,
+                          const float *factors) {
+    const uint32_t size = store->view.receivers;
+    const fx_visit visit = {.size = sizeof visit,
+                            .flags = FX_ALL_BANKS,
+                            .each = scale_run,
+                            .receivers = store->values,
+                            .post = {store->factors}};
+    for (uint32_t k = 0; k < count;) {
+        BankWork work = {.bank = rows[k] / size};
+        for (uint32_t j = 0; j < size; j++) {
+            store->factors[j] = 1;
+            store->values[j] = 0;
+        }
+        for (; k < count && rows[k] / size == work.bank; k++) {
+            store->factors[rows[k] % size] = factors[k];
+            store->values[rows[k] % size] = 1;
+        }
+        fx_store_visit(&work, &store->view, &visit);
+    }
+}
+
+void fx_store_scale_rows(fx_synapses *view, const uint32_t *rows, uint32_t count,
+                         const float *factors) {
+    FxStore *store = fx_store_of(view);
+    if (store->locked || !count) {
+        return;
+    }
+    if (store->limited || store->owner != store) {
+        scale_by_runs(store, rows, count, factors);
+        return;
+    }
+    gboolean extreme = FALSE;
+    for (uint32_t k = 0; k < count; k++) {
+        float *scale = fx_store_scale(store, rows[k] / view->receivers) + rows[k] % view->receivers;
+        *scale *= factors[k];
+        extreme |= !(*scale <= SCALE_LIMIT && *scale >= 1 / SCALE_LIMIT);
+        if (store->changed) {
+            store->changed[rows[k] / 64] |= 1ULL << (rows[k] % 64);
+        }
+    }
+    store->synapses.scaled = TRUE;
+    store->version++;
+    if (extreme) {
+        fx_store_fold(store);
+    }
+}

@@ -1,0 +1,101 @@
+/* Carrying activity across a store. */
+#include "network/store.h"
+
+#include <string.h>
+
+static void add_rows(const FxStore *owner, uint32_t bank, const uint32_t *senders,
+                     const float *amounts, uint32_t count, float *out, gboolean adding) {
+    const FxSynapses *synapses = &owner->synapses;
+    if (synapses->stride) {
+        const FxMatrix matrix = fx_store_matrix(owner, owner->effective, bank);
+        owner->kernels->add_rows(out, &matrix, senders, amounts, count, adding);
+        return;
+    }
+    if (!adding) {
+        memset(out, 0, fx_padded(owner->view.receivers) * sizeof(float));
+    }
+    const float *plane = fx_store_plane(owner, owner->effective, bank);
+    for (uint32_t k = 0; k < count; k++) {
+        const FxRow *row = &synapses->rows[senders[k]];
+        const float *weights = plane + row->offset;
+        const float amount = amounts[k];
+        if (!synapses->index) {
+            owner->kernels->add_scaled(out + row->first, weights, amount, row->count);
+            continue;
+        }
+        const uint32_t *index = synapses->index + row->offset;
+        for (uint32_t n = 0; n < row->count; n++) {
+            out[index[n]] += amount * weights[n];
+        }
+    }
+}
+
+static void send_forward(FxStore *store, uint32_t bank, const float *pre, float *out) {
+    const FxStore *owner = store->owner;
+    const uint32_t count = store->kernels->nonzero(pre, store->view.senders, store->units);
+    for (uint32_t k = 0; k < count; k++) {
+        store->amounts[k] = pre[store->units[k]];
+    }
+    add_rows(owner, bank, store->units, store->amounts, count, out, FALSE);
+    if (owner->synapses.scaled) {
+        store->kernels->multiply(out, fx_store_scale(owner, bank), owner->view.receivers);
+    }
+}
+
+static void send_backward(FxStore *store, uint32_t bank, const float *pre, float *out) {
+    const FxStore *owner = store->owner;
+    const FxKernels *kernels = store->kernels;
+    const FxSynapses *synapses = &owner->synapses;
+    float *values = store->amounts;
+    const uint32_t groups =
+        kernels->prepare(values, pre, 1, NULL, store->view.senders, store->groups);
+    if (synapses->scaled) {
+        kernels->multiply(values, fx_store_scale(owner, bank), store->view.senders);
+    }
+    if (synapses->stride) {
+        const FxMatrix matrix = fx_store_matrix(owner, owner->effective, bank);
+        kernels->dot_rows(out, &matrix, values, store->groups, groups);
+        return;
+    }
+    for (uint32_t i = 0; i < owner->view.senders; i++) {
+        const FxRow *row = &synapses->rows[i];
+        const float *weights = fx_store_plane(owner, owner->effective, bank) + row->offset;
+        float total = 0;
+        for (uint32_t k = 0; k < row->count; k++) {
+            total += weights[k] * values[fx_store_receiver(owner, row, k)];
+        }
+        out[i] = total;
+    }
+}
+
+void fx_store_send(FxStore *store, const float *pre, float *out) {
+    gboolean first = TRUE;
+    for (uint32_t bank = 0; bank < store->view.banks; bank++) {
+        const float gate = store->gates[bank];
+        if (gate == 0) {
+            continue;
+        }
+        float *part = first && gate == 1 ? out : store->values;
+        (fx_store_reversed(store) ? send_backward : send_forward)(store, bank, pre, part);
+        if (part != out) {
+            if (first) {
+                memset(out, 0, store->view.receivers * sizeof(float));
+            }
+            store->kernels->add_scaled(out, part, gate, store->view.receivers);
+        }
+        first = FALSE;
+    }
+    if (first) {
+        memset(out, 0, store->view.receivers * sizeof(float));
+    }
+}
+
+gboolean fx_store_is_plain(const FxStore *store) {
+    return store->view.banks == 1 && store->gates[0] == 1 && !store->owner->synapses.scaled &&
+           !fx_store_reversed(store);
+}
+
+void fx_store_send_changes(FxStore *store, const uint32_t *senders, const float *changes,
+                           uint32_t count, float *out) {
+    add_rows(store->owner, 0, senders, changes, count, out, TRUE);
+}

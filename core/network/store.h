@@ -1,0 +1,145 @@
+/* The synapses of one projection: a row of them for each sender, so that silent senders cost
+ * nothing. store.c lays them out, send.c carries activity, change.c lets plugins alter them. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+#include <fornix/constraint.h>
+#include <fornix/projection.h>
+
+#define FX_STORE_PLANES 16
+#define FX_MAX_CONSTRAINTS 8
+#define FX_NO_SYNAPSE G_MAXSIZE
+
+typedef struct {
+    gsize offset; /* into the index, and into each bank of each plane */
+    uint32_t count;
+    uint32_t first; /* receiver; with an index, the room reserved for the row instead */
+} FxRow;
+
+/* Where each synapse is and what it holds: the part of a store that forks and checkpoints copy. */
+typedef struct {
+    FxRow *rows;
+    uint32_t *index; /* NULL while rows are ranges */
+    float *planes[FX_STORE_PLANES];
+    gsize extent;    /* of one bank */
+    gsize capacity;  /* of the index and of one bank; more than `extent` only with a single bank */
+    guint64 count;   /* of synapses in one bank */
+    uint32_t stride; /* of rows, when each reaches every receiver; otherwise 0 */
+    /* A weight is the stored value times its receiver's scale, so that decay and normalisation
+     * need not touch synapses. Padded, a bank after another; all 1 unless `scaled`. */
+    float *scale;
+    gboolean scaled;
+} FxSynapses;
+
+/* A plugin with planes of its own, or a constraint that works synapse by synapse. */
+typedef struct {
+    void *self;
+    guint first_plane, plane_count;
+    const fx_constraint_methods *methods;
+    const fx_constraint *context;
+    const float *post[FX_MAX_POST];
+} FxStoreUser;
+
+typedef struct FxStore FxStore;
+struct FxStore {
+    fx_synapses view; /* first, so that a plugin's pointer leads here */
+    const FxKernels *kernels;
+    uint32_t flags;
+    FxStore *owner; /* itself, unless it shares the weights of another */
+    FxSynapses synapses;
+    guint plane_count;
+    guint effective; /* the plane that is transmitted; plane 0 is the one that rules change */
+    float *gates;    /* how far each bank is open */
+
+    FxStoreUser users[FX_MAX_CONSTRAINTS + 2];
+    guint user_count;
+    gboolean limited; /* some user has `limit` */
+
+    gboolean locked;
+    gboolean short_of_memory;
+    guint64 version;  /* rises with each change of weights */
+    guint64 *changed; /* a bit for each row changed; NULL unless a constraint wants to know */
+
+    struct {
+        gboolean filling, by_range, by_list, faulty;
+        uint32_t next_receiver;
+    } wiring;
+
+    /* Scratch, each as long as the longer end. */
+    uint32_t *units, *groups;
+    float *amounts, *values, *factors, *before, *lined_up;
+    gsize scratch_size;
+};
+
+static inline FxStore *fx_store_of(fx_synapses *view) { return (FxStore *)view; }
+static inline gboolean fx_store_reversed(const FxStore *store) {
+    return (store->flags & FX_REVERSED) != 0;
+}
+static inline float *fx_store_plane(const FxStore *store, guint plane, uint32_t bank) {
+    return store->synapses.planes[plane] + bank * store->synapses.extent;
+}
+static inline float *fx_store_scale(const FxStore *store, uint32_t bank) {
+    return store->synapses.scale + bank * fx_padded(store->view.receivers);
+}
+static inline uint32_t fx_store_receiver(const FxStore *store, const FxRow *row, uint32_t k) {
+    return store->synapses.index ? store->synapses.index[row->offset + k] : row->first + k;
+}
+static inline FxMatrix fx_store_matrix(const FxStore *store, guint plane, uint32_t bank) {
+    return (FxMatrix){fx_store_plane(store, plane, bank), store->view.senders,
+                      store->synapses.stride};
+}
+
+/* store.c */
+FxStore *fx_store_new(const FxKernels *kernels, uint32_t senders, uint32_t receivers);
+void fx_store_free(FxStore *store);
+guint64 fx_store_estimate(const FxStore *store, const fx_layout *layout);
+/* Lays the synapses out anew, all at 0. `wire` may be NULL. Returns the fault, or NULL. */
+const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projection *), void *self,
+                          const fx_projection *context);
+void fx_store_wire_sender(fx_synapses *view, uint32_t sender, uint32_t first, uint32_t count);
+void fx_store_wire_receiver(fx_synapses *view, uint32_t receiver, const uint32_t *senders,
+                            uint32_t count);
+/* Gives `synapses`, which has the shape of `store`, room for `capacity` a bank. Contents are lost.
+ */
+gboolean fx_synapses_reserve(FxSynapses *synapses, const FxStore *store, gsize capacity,
+                             gboolean indexed);
+gboolean fx_synapses_copy(FxSynapses *to, const FxSynapses *from, const FxStore *store);
+void fx_synapses_clear(FxSynapses *synapses);
+/* To call after `store->synapses` was written directly. */
+void fx_store_replaced(FxStore *store);
+
+/* The offset of a synapse in its owner's store. */
+gsize fx_store_find(const FxStore *store, uint32_t sender, uint32_t receiver);
+/* The transmitted weight; 0 where there is no synapse. */
+float fx_store_weight(const FxStore *store, uint32_t bank, uint32_t sender, uint32_t receiver);
+/* Transmitted weights as [bank][receiver][sender]. */
+void fx_store_export(const FxStore *store, float *matrix);
+
+/* grow.c */
+void fx_store_grow(fx_synapses *view, const float *pre, const float *post);
+void fx_store_prune(fx_synapses *view);
+/* Gives a sender these receivers, in rising order, besides those it has. */
+void fx_store_extend(FxStore *store, uint32_t sender, const uint32_t *receivers, uint32_t count);
+
+/* send.c; `out` is padded */
+void fx_store_send(FxStore *store, const float *pre, float *out);
+/* Whether fx_store_send_changes applies just now. */
+gboolean fx_store_is_plain(const FxStore *store);
+void fx_store_send_changes(FxStore *store, const uint32_t *senders, const float *changes,
+                           uint32_t count, float *out);
+
+/* change.c and visit.c; the services of fx_host */
+void fx_store_outer(fx_synapses *view, const fx_outer *change);
+void fx_store_row_sums(fx_synapses *view, const uint32_t *rows, uint32_t count, int squared,
+                       float *out);
+void fx_store_scale_rows(fx_synapses *view, const uint32_t *rows, uint32_t count,
+                         const float *factors);
+void fx_store_visit(void *self, fx_synapses *view, const fx_visit *visit);
+/* Multiplies the scales into the weights. */
+void fx_store_fold(FxStore *store);
+/* Notes the rows of a bank as changed, where `receivers` is not 0; all of them if it is NULL. */
+void fx_store_mark(FxStore *store, uint32_t bank, const float *receivers);
+/* Makes weights just written to the effective plane whole: `count` from synapse `k` of a sender. */
+void fx_store_adopt(FxStore *store, uint32_t bank, uint32_t sender, uint32_t k, uint32_t count);
+void fx_store_drop_self(FxStore *store, uint32_t bank, uint32_t sender);

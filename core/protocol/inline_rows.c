@@ -1,0 +1,56 @@
+/* Tables written in the config itself. */
+#include "network/names.h"
+#include "protocol/dataset.h"
+
+static guint width_of(const FxNode *cell) {
+    return cell->kind == FX_NODE_LIST ? fx_node_count(cell) : 1;
+}
+
+static void read_cell(FxNetwork *network, const FxNode *cell, const FxColumn *column, guint row) {
+    if (width_of(cell) != column->width) {
+        fx_node_error(cell, network->diagnostics, "has %u values, but the first row has %u",
+                      width_of(cell), column->width);
+        return;
+    }
+    for (guint k = 0; k < column->width; k++) {
+        double value = 0;
+        fx_params_real(network->params, cell->kind == FX_NODE_LIST ? fx_node_at(cell, k) : cell,
+                       -G_MAXFLOAT, G_MAXFLOAT, &value, network->diagnostics);
+        column->values[(gsize)row * column->width + k] = (float)value;
+    }
+}
+
+FxTable *fx_rows_read(FxNetwork *network, const FxNode *rows) {
+    FxDiagnostics *diagnostics = network->diagnostics;
+    const FxNode *first =
+        rows->kind == FX_NODE_LIST && fx_node_count(rows) ? fx_node_at(rows, 0) : NULL;
+    if (!first || first->kind != FX_NODE_GROUP) {
+        fx_node_error(rows, diagnostics,
+                      "must be a list of groups, as ( { cs = [1, 0]; us = 1; } )");
+        return NULL;
+    }
+    g_autoptr(FxTable) table = fx_table_new(fx_node_count(rows));
+    for (guint c = 0; c < fx_node_count(first); c++) {
+        const FxNode *cell = fx_node_at(first, c);
+        if (!width_of(cell) || fx_table_find(table, cell->name) ||
+            !fx_table_add(table, cell->name, width_of(cell))) {
+            fx_node_error(cell, diagnostics, "the column is empty, too large or named twice");
+            return NULL;
+        }
+    }
+    g_autofree const char **names = fx_group_names(first);
+    for (guint r = 0; r < table->rows; r++) {
+        const FxNode *row = fx_node_at(rows, r);
+        if (!fx_node_expect(row, FX_NODE_GROUP, diagnostics)) {
+            continue;
+        }
+        fx_node_check_keys(row, names, diagnostics);
+        for (guint c = 0; names[c]; c++) {
+            const FxNode *cell = fx_node_require(row, names[c], diagnostics);
+            if (cell) {
+                read_cell(network, cell, table->columns->pdata[c], r);
+            }
+        }
+    }
+    return g_steal_pointer(&table);
+}
