@@ -31,6 +31,8 @@ char *fx_lexer_describe_stray(gunichar c) {
         advice = ", a typeset minus or dash; type a plain minus (-)";
     } else if (c == 0xD7 || c == 0xB7 || c == 0x22C5) {
         advice = "; multiply with *";
+    } else if (c >= 0x80) {
+        advice = "; names and numbers are plain ASCII, and other text goes in quotes";
     }
     if (!g_unichar_isgraph(c)) {
         return g_strdup_printf("unexpected character U+%04X", c);

@@ -63,7 +63,12 @@ static char *describe(const FxToken *token) {
 
 static gboolean check_name(Scan *scan, const FxToken *name, const FxLexer *lexer) {
     const FxToken *bracket = &scan->levels[scan->depth].bracket;
-    if (in_list(scan) && lexer->at[strspn(lexer->at, " \t")] == '=') {
+    const gboolean is_key = lexer->at[strspn(lexer->at, " \t")] == '=';
+    if (is_key && last_token(scan)->kind == '=') {
+        return fail(scan, last_token(scan), "expected a value after '=', not the key '%s'",
+                    name->text);
+    }
+    if (is_key && in_list(scan)) {
         return fail(scan, name,
                     "the key '%s' is in the list that opens on line %d; close the "
                     "list, or put the key in a group { ... }",
@@ -82,8 +87,16 @@ static gboolean check_name(Scan *scan, const FxToken *name, const FxLexer *lexer
     return TRUE;
 }
 
+/* In a list, two strings are more likely to lack a comma, unless the first plainly breaks off. */
+static gboolean continues_string(const Scan *scan, const FxToken *token) {
+    const FxToken *last = last_token(scan);
+    return token->kind == FX_TOKEN_STRING && last->kind == FX_TOKEN_STRING &&
+           (!in_list(scan) || g_str_has_suffix(last->text, ",") ||
+            g_str_has_suffix(last->text, " "));
+}
+
 static gboolean check_value(Scan *scan, const FxToken *value) {
-    if (in_list(scan) && ends_value(last_token(scan)->kind)) {
+    if (in_list(scan) && ends_value(last_token(scan)->kind) && !continues_string(scan, value)) {
         g_autofree char *before = describe(last_token(scan));
         g_autofree char *after = describe(value);
         return fail(scan, value, "a comma is missing between %s and %s", before, after);
@@ -175,8 +188,7 @@ static gboolean join_strings(const Scan *scan, FxToken *first, const FxToken *se
 
 /* Takes the token's text if it keeps the token. */
 static gboolean accept(Scan *scan, FxToken *token, const FxLexer *lexer) {
-    const gboolean goes_on = token->kind == FX_TOKEN_STRING && !in_list(scan) &&
-                             last_token(scan)->kind == FX_TOKEN_STRING;
+    const gboolean goes_on = continues_string(scan, token);
     const gboolean fits = token->kind == FX_TOKEN_NAME ? check_name(scan, token, lexer)
                           : begins_value(token->kind)  ? check_value(scan, token)
                           : is_closing(token->kind)    ? close_level(scan, token)
@@ -244,9 +256,13 @@ static char *outline(const Scan *scan) {
     GString *text = g_string_new(NULL);
     for (guint i = 1; i + 1 < scan->tokens->len; i++) {
         const int kind = token_at(scan, i)->kind;
+        if (kind == FX_TOKEN_NAME) {
+            /* libconfig compares each key with all before it, so let them differ at once. */
+            g_string_append_c(text, (char)('a' + i % 23));
+        }
         if (kind == FX_TOKEN_NAME || is_scalar(kind)) {
             char digits[16];
-            g_snprintf(digits, sizeof digits, kind == FX_TOKEN_NAME ? "k%u" : "%u", i);
+            g_snprintf(digits, sizeof digits, "%u", i);
             g_string_append(text, digits);
         } else {
             g_string_append_c(text, kind == '[' ? '(' : kind == ']' ? ')' : (char)kind);

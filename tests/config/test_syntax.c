@@ -47,6 +47,7 @@ static const char *const same[][2] = {
     {"x\xC2\xA0=\xC2\xA0\"a\xC2\xA0z\";\xE2\x80\x8B", "x = \"a z\";"},
     {"# Andr\xE9\nx = \"\xE9\x80\";", "x = \"\xC3\xA9\xE2\x82\xAC\";"},
     {"x = \"a\\d\";", "x = \"a\\\\d\";"},
+    {"x = [\"k=1,\"\n\"2\"];", "x = [\"k=1,2\"];"},
     {"", "# nothing\n"},
 };
 
@@ -93,6 +94,8 @@ static const char *const faults[][2] = {
     {"a = 1;\nx = ;", "a.cfg:2: expected a value after '='"},
     {"a = 1;\nx =", "a.cfg:2: expected a value after '=', not the end"},
     {"a = 1;\nx = \"a\", \"b\";", "a.cfg:2: expected a key"},
+    {"x =\ny = 1;", "a.cfg:1: expected a value after '=', not the key 'y'"},
+    {"caf\xC3\xA9 = 1;", "(U+00E9); names and numbers are plain ASCII"},
     {"format = 2;", "a.cfg:1: format: this file is in format 2 and needs a newer Fornix"},
     {"format = \"1\";", "expected a whole number"},
 };
