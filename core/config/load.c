@@ -93,7 +93,11 @@ static gboolean lay_text(Load *load, const FxSource *source, const char *text) {
     }
     g_hash_table_add(load->laid, (gpointer)source->identity);
     fx_usage_add(load->usage, tree);
-    return fx_config_overlay(load->root, tree, diagnostics);
+    const gboolean laid = fx_config_overlay(load->root, tree, diagnostics);
+    if (laid && !source->named_by) {
+        fx_usage_drop_inherited(load->root, tree, load->usage);
+    }
+    return laid;
 }
 
 static FxNode *load_text(const FxSource *source, const char *text, const char *shipped,
@@ -103,11 +107,7 @@ static FxNode *load_text(const FxSource *source, const char *text, const char *s
     g_autoptr(GHashTable) laid = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) usage = fx_usage_new();
     Load load = {reading, shipped, root, laid, usage};
-    if (!lay_text(&load, source, text)) {
-        return NULL;
-    }
-    fx_usage_drop_orphans(root, usage);
-    return g_steal_pointer(&root);
+    return lay_text(&load, source, text) ? g_steal_pointer(&root) : NULL;
 }
 
 FxNode *fx_config_load(const char *path, const char *shipped, FxDiagnostics *diagnostics) {

@@ -63,16 +63,50 @@ static GPtrArray *all_params(const FxNode *root) {
     return params;
 }
 
-void fx_usage_drop_orphans(FxNode *root, GHashTable *once) {
+/* One letter added, lost, changed, or swapped with the next. Another digit makes another name. */
+static gboolean is_one_slip(const char *a, const char *b) {
+    for (; *a && *a == *b; a++, b++) {
+    }
+    if (!*a || !*b) {
+        return strlen(a) + strlen(b) == 1;
+    }
+    return strcmp(a + 1, b) == 0 || strcmp(a, b + 1) == 0 ||
+           (strcmp(a + 1, b + 1) == 0 && !(g_ascii_isdigit(*a) && g_ascii_isdigit(*b))) ||
+           (a[0] == b[1] && a[1] == b[0] && strcmp(a + 2, b + 2) == 0);
+}
+
+static gboolean looks_misspelt(const FxNode *root, const char *name, GHashTable *ever) {
+    const FxNode *group = is_named(ever, name) ? NULL : fx_node_get(root, "params");
+    for (guint i = 0; i < fx_node_count(group); i++) {
+        const char *other = fx_node_at(group, i)->name;
+        if (other && is_one_slip(name, other) && is_named(ever, other)) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+void fx_usage_drop_inherited(FxNode *root, const FxNode *top, GHashTable *ever) {
     g_autoptr(GHashTable) usage = fx_usage_new();
     fx_usage_add(usage, root);
+    g_autoptr(GHashTable) kept = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) own = all_params(top);
+    for (guint i = 0; i < own->len; i++) {
+        g_hash_table_add(kept, ((FxNode *)own->pdata[i])->name);
+    }
     g_autoptr(GPtrArray) params = all_params(root);
+    for (guint i = 0; i < params->len; i++) {
+        char *name = ((FxNode *)params->pdata[i])->name;
+        if (looks_misspelt(root, name, ever)) {
+            g_hash_table_add(kept, name);
+        }
+    }
+    /* Dropping one may leave those that it names unused in turn. */
     for (gboolean dropped = TRUE; dropped;) {
         dropped = FALSE;
         for (guint i = params->len; i-- > 0;) {
             const FxNode *param = params->pdata[i];
-            if (param->file != root->file && !is_named(usage, param->name) &&
-                is_named(once, param->name)) {
+            if (!is_named(usage, param->name) && !g_hash_table_contains(kept, param->name)) {
                 count_under(usage, param, -1);
                 fx_node_remove(param->parent, param->name);
                 g_ptr_array_remove_index_fast(params, i);

@@ -7,6 +7,7 @@
 GHashTable *fx_usage_new(void);
 void fx_usage_add(GHashTable *usage, const FxNode *node);
 
-/* Drops each inherited param that only dropped parts used: `once` names it, but `root` no longer.
- * Those set in the root's own file stay, for fx_params_check_used to report. */
-void fx_usage_drop_orphans(FxNode *root, GHashTable *once);
+/* A file need not use every param that it inherits, so those that it does not are dropped. Left for
+ * fx_params_check_used are those of the `top` file, and those that no file `ever` named but that
+ * are one slip from one that was. */
+void fx_usage_drop_inherited(FxNode *root, const FxNode *top, GHashTable *ever);

@@ -18,6 +18,8 @@ static const char *const merges[][3] = {
      "conditions={b={g={replace=true; before=\"x\";};};}"},
     {"conditions={a={x=1;}; b={x=1;};}", "conditions={b={replace=true; before=\"a\"; y=2;};}",
      "conditions={b={y=2;}; a={x=1;};}"},
+    {"params={offered=1; ca1=1; ca3=1; rate=1; rtae=2;}", "x=\"ca3 * rate\"",
+     "params={ca3=1; rate=1; rtae=2;} x=\"ca3 * rate\""},
     {"params={a=1; b=\"a\"; c=3;} g={x=\"b\"; y=\"c\";}", "g={remove=\"x\";}",
      "params={c=3;} g={y=\"c\";}"},
 };
