@@ -34,7 +34,8 @@ if ((${#c[@]})); then
 fi
 if ((${#units[@]})); then
     printf '%s\0' "${units[@]}" |
-        xargs -0 -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet -p "$build" 2>&1 |
+        xargs -0 -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet -p "$build" \
+            --extra-arg-before="-I$root/include" 2>&1 |
         sed '/^[0-9]* warnings\? generated\.$/d' || status=1
 fi
 if ((${#shell[@]})); then

@@ -20,13 +20,14 @@ test_main = static_library(
   dependencies: [core, check],
 )
 
+# check's own macros use extensions.
+check_args = cc.get_supported_arguments('-Wno-gnu-zero-variadic-macro-arguments')
 foreach name, sources : suites
   program = executable(
     'test-' + name,
     sources,
     include_directories: include_directories('..'),
-    # check's own macros use extensions.
-    c_args: cc.get_supported_arguments('-Wno-gnu-zero-variadic-macro-arguments'),
+    c_args: check_args,
     link_with: test_main,
     dependencies: [core, check],
   )

@@ -1,0 +1,39 @@
+/* A region is one population: it turns the summed input on its ports into activity. */
+#ifndef FORNIX_REGION_H
+#define FORNIX_REGION_H
+
+#include <fornix/host.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Owned by the host, and valid for the life of the instance. */
+typedef struct fx_region {
+    const fx_host *host;
+    fx_random *random;
+    uint32_t size;
+    uint32_t pools;     /* equal groups of neighbouring units; 1 if the config gives none */
+    float *activity;    /* holds the last update's result until it is overwritten */
+    const float *alive; /* NULL, or 0 for each lesioned unit, whose output the host zeroes */
+} fx_region;
+
+/* Any of these may be NULL. */
+typedef struct fx_region_methods {
+    /* Once, before any subject: check parameters and size variables. Draws no random numbers. */
+    void (*setup)(void *self, const fx_region *region);
+    /* At birth and on `renew`, after the variables have taken their initial values. */
+    void (*start)(void *self, const fx_region *region);
+    /* Once a cycle, with the ports filled. */
+    void (*update)(void *self, const fx_region *region);
+    /* In place of `update` while the region is clamped. The ports are not filled. */
+    void (*hold)(void *self, const fx_region *region);
+    void (*act)(void *self, const fx_region *region, uint32_t action);
+    /* The FX_PER_UNIT variable that projections carry, when that is not the activity. */
+    const char *output;
+} fx_region_methods;
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,121 @@
+#!/usr/bin/env bash
+# Installs what the tests need and runs them all, or only the steps named: tools/test.sh lint unit
+set -uo pipefail
+cd "$(dirname "$0")/.." || exit
+# shellcheck source=tools/packages.sh
+source tools/packages.sh
+
+steps=(lint headers abi unit cli threads)
+work=$PWD/build-test
+jobs=${JOBS:-$(nproc)}
+passed=0 failed=0 skipped=0
+failures=()
+declare -A built=()
+
+# Three builds serve all the steps, and each is made when first needed.
+build() {
+    local name=$1 options
+    case $name in
+    release) options=(-Dmpi=enabled) ;;
+    asan) options=(-Dmpi=disabled -Dtests=enabled '-Db_sanitize=address,undefined') ;;
+    tsan) options=(-Dmpi=disabled -Dtests=disabled -Db_sanitize=thread) ;;
+    esac
+    if [[ $name == release ]]; then
+        options+=(-Dtests=disabled)
+    else
+        options+=(-Dbuildtype=plain -Db_lundef=false '-Dc_args=-Og -g1 -fno-omit-frame-pointer')
+    fi
+    if [[ -z ${built[$name]:-} ]]; then
+        { [[ -f $work/$name/build.ninja ]] || meson setup "$work/$name" --werror "${options[@]}"; } \
+            >"$work/$name.log" 2>&1 && ninja -j "$jobs" -k 0 -C "$work/$name" >>"$work/$name.log" 2>&1
+        built[$name]=$?
+        ((built[$name] == 0)) || grep -v '^\[[0-9]*/[0-9]*\]' "$work/$name.log"
+    fi
+    return "${built[$name]}"
+}
+
+# The sum of all numbers that match a pattern in a log.
+total() { grep -oP -- "$1" "$2" | awk '{sum += $1} END {print sum + 0}'; }
+
+step_lint() {
+    build asan && build release || return
+    # Only the first has the tests, and only the second has MPI.
+    mkdir -p "$work/lint"
+    /usr/bin/python3 - "$work"/{asan,release}/compile_commands.json \
+        >"$work/lint/compile_commands.json" <<'END'
+import json, sys
+commands = {entry["file"]: entry for path in sys.argv[1:] for entry in json.load(open(path))}
+json.dump(list(commands.values()), sys.stdout)
+END
+    FORNIX_BUILD=$work/lint JOBS=$jobs tools/lint.sh && ((++passed))
+}
+
+step_headers() {
+    local header compiler status=0
+    for header in include/fornix/*.h; do
+        for compiler in {gcc,clang}' -std=c11 -xc' {g++,clang++}' -std=c++17 -xc++'; do
+            echo "#include <${header#include/}>" |
+                $compiler -Iinclude -Wall -Wextra -pedantic-errors -Werror -fsyntax-only - || status=1
+        done
+    done
+    ((status == 0 && ++passed))
+}
+
+step_abi() { tools/abi.sh check && ((++passed)); }
+
+step_unit() {
+    build asan || return
+    local log=$work/asan/meson-logs/testlog.txt status=0 bad
+    meson test -C "$work/asan" --no-rebuild --suite unit --num-processes "$jobs" \
+        --print-errorlogs --quiet || status=1
+    bad=$(total '^\d+%: .*?Failures: \K\d+|\G, Errors: \K\d+' "$log")
+    ((passed += $(total '^\d+%: Checks: \K\d+' "$log") - bad, failed += bad))
+    return $status
+}
+
+run_pytest() {
+    local name=$1 status=0
+    shift
+    build "$name" && build release || return
+    FORNIX_BUILD=$work/$name FORNIX_FAST_BUILD=$work/release \
+        /usr/bin/python3 -m pytest -q --durations=5 "$@" | tee "$work/pytest.log" || status=1
+    tail -n 1 "$work/pytest.log" >"$work/counts"
+    ((passed += $(total '\d+(?= passed)' "$work/counts")))
+    ((failed += $(total '\d+(?= (failed|error))' "$work/counts")))
+    ((skipped += $(total '\d+(?= (skipped|xfailed))' "$work/counts")))
+    return $status
+}
+
+step_cli() { run_pytest asan -n "$jobs" --dist loadfile tests/cli; }
+
+step_threads() { run_pytest tsan tests/cli/test_threads.py; }
+
+for step; do
+    if [[ " ${steps[*]} " != *" $step "* ]]; then
+        echo "Usage: tools/test.sh [STEP...], where the steps are: ${steps[*]}" >&2
+        exit 2
+    fi
+done
+(($#)) || set -- "${steps[@]}"
+
+install_packages "${build_packages[@]}" "${test_packages[@]}" || exit
+mkdir -p "$work"
+# GLib's own allocator would hide leaks and overruns, and look like a race.
+export G_SLICE=always-malloc
+export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+export ASAN_OPTIONS=allocator_may_return_null=1
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+
+for step; do
+    echo "== $step"
+    started=$SECONDS failed_before=$failed
+    if ! "step_$step"; then
+        failures+=("$step")
+        ((failed > failed_before || ++failed))
+    fi
+    echo "== $step took $((SECONDS - started)) s"
+done
+
+((${#failures[@]} == 0)) || echo "Steps that failed: ${failures[*]}"
+echo "$passed passed, $failed failed, $skipped skipped"
+((failed == 0))
