@@ -17,6 +17,9 @@ add_project_arguments(
   language: 'c',
 )
 
+# A plugin stays on the stack while the host works for it, so that a crash can be traced to it.
+plugin_args = ['-fno-optimize-sibling-calls']
+
 public_headers = include_directories('include')
 libm = cc.find_library('m', required: false)
 
@@ -30,6 +33,10 @@ fornix = executable(
   dependencies: cli_dependencies,
   install: true,
 )
+
+subdir('tools/install')
+# All that `fornix` needs in order to run.
+alias_target('runnable', fornix, plugins)
 
 if get_option('tests').allowed()
   subdir('tests')

@@ -13,6 +13,7 @@ foreach name, source : plugin_sources
     name,
     source,
     name_prefix: '',
+    c_args: plugin_args,
     include_directories: public_headers,
     dependencies: libm,
     gnu_symbol_visibility: 'hidden',

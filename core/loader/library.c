@@ -3,12 +3,33 @@
 
 #include <dlfcn.h>
 #include <link.h>
+#include <pthread.h>
 #include <string.h>
 
 typedef struct {
     FxPlugin plugin;
     void *handle;
+    const void *base; /* where it is mapped */
 } Library;
+
+static GSList *libraries;
+static pthread_mutex_t libraries_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static const void *base_of(const void *address) {
+    Dl_info info;
+    return dladdr(address, &info) ? info.dli_fbase : NULL;
+}
+
+const FxPlugin *fx_plugin_at(const void *address) {
+    const void *base = base_of(address);
+    for (const GSList *link = libraries; base && link; link = link->next) {
+        const Library *library = link->data;
+        if (library->base == base) {
+            return &library->plugin;
+        }
+    }
+    return NULL;
+}
 
 /* dlopen() dies of SIGBUS on a file that was copied only in part. */
 static gboolean is_cut_short(const char *bytes, gsize length) {
@@ -74,7 +95,14 @@ FxPlugin *fx_plugin_open(const char *path, GError **error) {
                     path);
         return NULL;
     }
-    return fx_descriptor_read(exported, path, plugin, error) ? g_steal_pointer(&plugin) : NULL;
+    if (!fx_descriptor_read(exported, path, plugin, error)) {
+        return NULL;
+    }
+    library->base = base_of(exported);
+    pthread_mutex_lock(&libraries_lock);
+    libraries = g_slist_prepend(libraries, library);
+    pthread_mutex_unlock(&libraries_lock);
+    return g_steal_pointer(&plugin);
 }
 
 void fx_plugin_close(FxPlugin *plugin) {
@@ -82,6 +110,9 @@ void fx_plugin_close(FxPlugin *plugin) {
         return;
     }
     Library *library = (Library *)plugin;
+    pthread_mutex_lock(&libraries_lock);
+    libraries = g_slist_remove(libraries, library);
+    pthread_mutex_unlock(&libraries_lock);
     if (library->handle) {
         dlclose(library->handle);
     }

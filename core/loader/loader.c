@@ -2,15 +2,16 @@
 #include "loader/descriptor.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 struct FxLoader {
-    GPtrArray *folders; /* absolute */
-    GHashTable *opened; /* name -> FxPlugin */
-    GMutex lock;
+    GPtrArray *folders;   /* absolute */
+    GHashTable *opened;   /* name -> FxPlugin */
+    pthread_mutex_t lock; /* ThreadSanitizer cannot see a GMutex */
 };
 
 static void add_folder(FxLoader *loader, const char *folder) {
@@ -37,7 +38,7 @@ FxLoader *fx_loader_new(const char *const *folders, GError **error) {
     g_autoptr(FxLoader) loader = g_new0(FxLoader, 1);
     loader->folders = g_ptr_array_new_with_free_func(g_free);
     loader->opened = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, close_plugin);
-    g_mutex_init(&loader->lock);
+    pthread_mutex_init(&loader->lock, NULL);
 
     for (; folders && *folders; folders++) {
         const char *problem = folder_problem(*folders);
@@ -63,7 +64,7 @@ void fx_loader_free(FxLoader *loader) {
     if (loader) {
         g_hash_table_unref(loader->opened);
         g_ptr_array_unref(loader->folders);
-        g_mutex_clear(&loader->lock);
+        pthread_mutex_destroy(&loader->lock);
         g_free(loader);
     }
 }
@@ -158,17 +159,17 @@ const FxPlugin *fx_loader_get(FxLoader *loader, const char *name, enum fx_kind k
                     name);
         return NULL;
     }
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&loader->lock);
+    pthread_mutex_lock(&loader->lock);
     FxPlugin *plugin = g_hash_table_lookup(loader->opened, name);
     if (!plugin) {
         g_autofree char *path = find_file(loader, name, kind, error);
         plugin = path ? fx_plugin_open(path, error) : NULL;
-        if (!plugin) {
-            return NULL;
+        if (plugin) {
+            g_hash_table_insert(loader->opened, (gpointer)plugin->name, plugin);
         }
-        g_hash_table_insert(loader->opened, (gpointer)plugin->name, plugin);
     }
-    if (kind && plugin->kind != kind) {
+    pthread_mutex_unlock(&loader->lock);
+    if (plugin && kind && plugin->kind != kind) {
         g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "plugin '%s' is a %s, not a %s", name,
                     fx_kind_name(plugin->kind), fx_kind_name(kind));
         return NULL;

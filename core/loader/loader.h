@@ -45,6 +45,9 @@ GStrv fx_loader_names(FxLoader *loader);
 FxPlugin *fx_plugin_open(const char *path, GError **error);
 void fx_plugin_close(FxPlugin *plugin);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxPlugin, fx_plugin_close)
+/* The open plugin whose code holds an address, or NULL. It takes no lock of ours and allocates
+ * nothing, being meant for the handler of a crash. */
+const FxPlugin *fx_plugin_at(const void *address);
 
 const char *fx_kind_name(enum fx_kind kind);
 /* The config keys that the host reads in a group of this kind, ending with NULL. No plugin may have

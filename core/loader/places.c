@@ -3,6 +3,7 @@
 #include "loader/ways.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
 #include <sys/stat.h>
@@ -40,7 +41,7 @@ static gboolean try_build(const char *folder, const char *code) {
     return TRUE;
 }
 
-static const Places *find_places(void) {
+static void find_places(void) {
     gboolean is_library = FALSE;
     g_autofree char *code = own_file(&is_library);
     g_autofree char *folder = g_path_get_dirname(code);
@@ -50,20 +51,19 @@ static const Places *find_places(void) {
     const int depth = g_file_test(installed, G_FILE_TEST_IS_DIR) ? 0 : DEEPEST_IN_BUILD;
     for (int level = 0; level <= depth; level++) {
         if (try_build(folder, code)) {
-            return &places;
+            return;
         }
         g_autofree char *below = folder;
         folder = g_path_get_dirname(below);
     }
     places.configs = g_canonicalize_filename(FX_PLUGINS_TO_CONFIGS, installed);
     places.plugins = g_steal_pointer(&installed);
-    return &places;
 }
 
 static const Places *get_places(void) {
-    static GMutex lock;
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&lock);
-    return places.plugins ? &places : find_places();
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_places);
+    return &places;
 }
 
 const char *fx_shipped_plugins(void) { return get_places()->plugins; }

@@ -80,6 +80,19 @@ def test_plugins():
 
 
 @pytest.fixture(scope="session")
+def compile_plugin(tmp_path_factory):
+    """compile_plugin(source, "-DX") gives NAME.so, alone in a folder and without sanitizers."""
+
+    def compile_one(source, *flags, headers=ROOT / "include"):
+        plugin = tmp_path_factory.mktemp("plugin") / f"{Path(source).stem}.so"
+        usual = ["-std=c11", "-O1", "-shared", "-fPIC", "-ffp-contract=off", f"-I{headers}"]
+        subprocess.run(["cc", *usual, *flags, source, "-o", plugin, "-lm"], check=True)
+        return plugin
+
+    return compile_one
+
+
+@pytest.fixture(scope="session")
 def shared():
     """Other people's files, which are no part of the project."""
     folder = Path(os.environ.get("FORNIX_SHARED", ROOT.parent / "shared"))

@@ -1,5 +1,7 @@
 #include "cli.h"
 
+#include "crash.h"
+
 #include <errno.h>
 #include <locale.h>
 #include <stdio.h>
@@ -92,6 +94,7 @@ static int run_command(const char *program, const FxCommand *commands, char **ar
 int fx_cli_dispatch(const char *program, const FxCommand *commands, char **argv) {
     /* Only the character set is taken from the locale: numbers are the same everywhere. */
     (void)setlocale(LC_CTYPE, "");
+    fx_watch_for_crashes();
     static const char *const asks_for_help[] = {"--help", "-h", "help", NULL};
     int status = FX_EXIT_DONE;
     if (!argv[0] || !argv[1]) {

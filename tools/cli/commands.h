@@ -2,3 +2,7 @@
 #pragma once
 
 #include "cli.h"
+
+int fx_command_new(char **argv);
+int fx_command_plugins(char **argv);
+int fx_command_validate(char **argv);

@@ -2,6 +2,9 @@
 
 static const FxCommand commands[] = {
     /* As {"name", fx_command_name, "what it does"}. */
+    {"plugins", fx_command_plugins, "list the plugins, or describe one"},
+    {"new", fx_command_new, "start a plugin of your own"},
+    {"validate", fx_command_validate, "test a plugin"},
     {NULL, NULL, NULL},
 };
 

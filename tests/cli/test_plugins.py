@@ -1,0 +1,101 @@
+"""`fornix plugins`, and what the loader says when a plugin cannot be had."""
+
+import shutil
+
+import pytest
+
+SOURCE = """
+#include <fornix/measure.h>
+typedef struct { float gain; } Self;
+static const fx_field fields[] = {FX_REAL(Self, gain, 0.25, 0, 8, "a factor")};
+double helper(void);
+static double observe(void *self, const fx_measure *measure) { return %s; }
+static const fx_measure_methods methods = {.observe = observe};
+%s
+FX_PLUGIN(FX_MEASURE, "mine", "My own measure", Self, fields, methods);
+"""
+
+
+@pytest.fixture
+def make(compile_plugin, tmp_path):
+    def make_plugin(*flags, value="1", before=""):
+        (tmp_path / "mine.c").write_text(SOURCE % (value, before))
+        return compile_plugin(tmp_path / "mine.c", *flags)
+
+    return make_plugin
+
+
+def refusal(fornix, plugin):
+    return fornix("plugins", "mine", "--plugin-path", plugin.parent, status=2).stderr
+
+
+def test_lists_every_shipped_plugin(fornix, root):
+    lines = fornix("plugins").stdout.splitlines()
+    listed = {line.split()[0] for line in lines if line.startswith(" ")}
+    assert listed == {source.stem for source in root.glob("plugins/*/*.c")}
+
+
+def test_describes_one_from_either_kind_of_path(fornix, make):
+    plugin = make()
+    output = fornix("plugins", "mine", "--plugin-path", plugin.parent).stdout
+    for words in ("mine (measure): My own measure", "a factor", "from 0 to 8; default 0.25"):
+        assert words in output
+    listed = {"FORNIX_PLUGIN_PATH": f"/absent:{plugin.parent}"}
+    assert fornix("plugins", "mine", env=listed).stdout == output
+    assert fornix("plugins", "mine", "--plugin-path", plugin.parent, env=listed).stdout == output
+
+
+def test_never_looks_in_the_working_directory(fornix, make, tmp_path):
+    shutil.copy(make(), tmp_path)
+    for listed in ("", ":", "/absent::"):
+        done = fornix("plugins", "mine", env={"FORNIX_PLUGIN_PATH": listed}, status=2)
+        assert "unknown plugin 'mine'" in done.stderr
+    for path in ("./mine", "mine.so", tmp_path / "mine.so"):
+        assert "is a path" in fornix("plugins", path, status=2).stderr
+
+
+def test_an_unknown_name_gets_the_nearest_and_the_folders(fornix, build):
+    said = fornix("plugins", "hebian", env={"FORNIX_PLUGIN_PATH": "/absent"}, status=2).stderr
+    assert "did you mean 'hebbian'?" in said
+    assert f"searched /absent [No such file or directory], {build / 'plugins'}" in said
+
+
+def test_a_bad_plugin_path_is_refused(fornix, make):
+    assert "'absent': No such" in fornix("plugins", "--plugin-path", "absent", status=2).stderr
+    assert "is a file" in fornix("plugins", "--plugin-path", make(), status=2).stderr
+
+
+def test_a_missing_symbol_is_quoted(fornix, make):
+    assert "undefined symbol: helper" in refusal(fornix, make(value="helper()"))
+
+
+def test_a_library_that_is_no_plugin(fornix, make):
+    assert "is not a Fornix plugin" in refusal(fornix, make("-Dfornix_plugin=other"))
+
+
+def test_a_newer_abi(fornix, make):
+    plugin = make(before="#undef FX_ABI_VERSION\n#define FX_ABI_VERSION 99")
+    assert "ABI 99, which is newer" in refusal(fornix, plugin)
+
+
+def test_files_that_are_empty_text_or_cut_short(fornix, make):
+    plugin = make()
+    whole = plugin.read_bytes()
+    for contents, words in [
+        (b"", "not a shared object"),
+        (b"int main;\n", "not a shared object"),
+        (whole[:20], "cut short"),
+        (whole[:5000], "cut short"),
+    ]:
+        plugin.write_bytes(contents)
+        assert words in refusal(fornix, plugin)
+    listing = fornix("plugins", "--plugin-path", plugin.parent, status=2)
+    assert "hebbian" in listing.stdout
+
+
+def test_two_of_one_name(fornix, make):
+    first, second = make(), make()
+    paths = ["--plugin-path", first.parent, "--plugin-path", second.parent]
+    said = fornix("plugins", "mine", *paths, status=2).stderr
+    assert f"two plugins are named 'mine': {first} and {second}" in said
+    fornix("plugins", "oja", *paths)

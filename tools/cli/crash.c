@@ -1,0 +1,121 @@
+#include "crash.h"
+
+#include "cli.h"
+#include "loader/loader.h"
+
+#include <execinfo.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+enum { FRAMES = 64, SPARE_STACK = 1 << 16 };
+
+static const struct {
+    int number;
+    const char *cause;
+} fatal[] = {
+    {SIGSEGV, "crashed (bad memory access)"},
+    {SIGBUS, "crashed (bus error)"},
+    {SIGFPE, "crashed (arithmetic fault)"},
+    {SIGILL, "crashed (illegal instruction)"},
+    {SIGTRAP, "crashed (trap)"},
+    {SIGABRT, "aborted"},
+};
+
+static struct sigaction earlier[G_N_ELEMENTS(fatal)];
+
+/* Nothing here allocates or uses stdio: the heap may be what is broken. */
+static void say(const char *const *pieces) {
+    for (; *pieces && write(STDERR_FILENO, *pieces, strlen(*pieces)) >= 0; pieces++) {
+    }
+}
+
+static const FxPlugin *plugin_on_stack(void) {
+    void *frames[FRAMES];
+    const int count = backtrace(frames, FRAMES);
+    const FxPlugin *plugin = NULL;
+    for (int i = 0; i < count && !plugin; i++) {
+        plugin = fx_plugin_at(frames[i]);
+    }
+    return plugin;
+}
+
+/* These need no unwinding, which fails on a smashed stack or after a call through NULL. */
+static const FxPlugin *plugin_in_registers(const siginfo_t *info, const ucontext_t *context) {
+#if defined(__x86_64__)
+    const void *next = (const void *)context->uc_mcontext.gregs[REG_RIP];
+    const void *const *stack = (const void *const *)context->uc_mcontext.gregs[REG_RSP];
+    const gboolean jumped_astray = info->si_signo == SIGSEGV && info->si_addr == next;
+    return fx_plugin_at(jumped_astray ? *stack : next);
+#elif defined(__aarch64__)
+    const void *next = (const void *)context->uc_mcontext.pc;
+    const gboolean jumped_astray = info->si_signo == SIGSEGV && info->si_addr == next;
+    return fx_plugin_at(jumped_astray ? (const void *)context->uc_mcontext.regs[30] : next);
+#else
+    (void)info;
+    (void)context;
+    return NULL;
+#endif
+}
+
+/* Of several threads that crash at once, the first speaks. */
+G_GNUC_NORETURN static void blame(const FxPlugin *plugin, const char *cause) {
+    static gint speakers;
+    while (g_atomic_int_add(&speakers, 1) > 0) {
+        pause();
+    }
+    say((const char *const[]){"\nfornix: the plugin '", plugin->name, "' ", cause,
+                              ".\nTo find the fault: fornix validate ", plugin->path,
+                              "\nSubjects that had finished are kept; --resume runs the rest.\n",
+                              NULL});
+    _exit(FX_EXIT_FAILED);
+}
+
+static void on_signal(int number, siginfo_t *info, void *context) {
+    size_t i = 0;
+    while (fatal[i].number != number) {
+        i++;
+    }
+    const gboolean sent_by_another = info->si_code <= 0 && info->si_pid != getpid();
+    if (!sent_by_another) {
+        const FxPlugin *plugin = plugin_in_registers(info, context);
+        plugin = plugin ? plugin : plugin_on_stack();
+        if (plugin) {
+            blame(plugin, fatal[i].cause);
+        }
+        say((const char *const[]){"\nfornix ", fatal[i].cause,
+                                  ", outside any plugin. If plugins of your own were in use, one "
+                                  "may have damaged memory earlier: try 'fornix validate'.\n",
+                                  NULL});
+    }
+    /* The handler that was there before, a sanitizer's perhaps, gets the fault when it recurs. */
+    sigaction(number, &earlier[i], NULL);
+    if (info->si_code <= 0 || number == SIGTRAP) {
+        raise(number);
+    }
+}
+
+static void on_exit_call(void) {
+    const FxPlugin *plugin = plugin_on_stack();
+    if (plugin) {
+        blame(plugin, "called exit()");
+    }
+}
+
+void fx_watch_for_crashes(void) {
+    /* The first backtrace loads the unwinder, which a handler could not safely do. */
+    plugin_on_stack();
+    static char spare[SPARE_STACK];
+    stack_t stack;
+    if (sigaltstack(NULL, &stack) == 0 && (stack.ss_flags & SS_DISABLE)) {
+        sigaltstack(&(stack_t){.ss_sp = spare, .ss_size = sizeof spare}, NULL);
+    }
+    const struct sigaction action = {.sa_sigaction = on_signal,
+                                     .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    for (size_t i = 0; i < G_N_ELEMENTS(fatal); i++) {
+        sigaction(fatal[i].number, &action, &earlier[i]);
+    }
+    atexit(on_exit_call);
+}

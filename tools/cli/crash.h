@@ -1,0 +1,6 @@
+/* Names the plugin that brought the program down. It costs nothing until then. */
+#pragma once
+
+/* From now on a fatal signal or an exit() inside a plugin, or inside a service that it called,
+ * prints the plugin's name and ends the program with FX_EXIT_FAILED. */
+void fx_watch_for_crashes(void);

@@ -1,0 +1,127 @@
+/* fornix new: copies a starter from the shipped examples, under the user's name for it. */
+#include "commands.h"
+#include "loader/descriptor.h"
+
+#include <errno.h>
+#include <glib/gstdio.h>
+#include <stdio.h>
+
+/* The folder of the fornix.pc that describes this install or build. */
+static char *pc_folder(void) {
+    char *built = g_canonicalize_filename("../tools/install", fx_shipped_plugins());
+    if (g_file_test(built, G_FILE_TEST_IS_DIR)) {
+        return built;
+    }
+    g_free(built);
+    return g_canonicalize_filename("../pkgconfig", fx_shipped_plugins());
+}
+
+static char *fill_in(const char *starter, const char *name, GError **error) {
+    g_autofree char *folder = g_canonicalize_filename("../examples/starters", fx_shipped_configs());
+    g_autofree char *path = g_build_filename(folder, starter, NULL);
+    g_autofree char *contents = NULL;
+    if (!g_file_get_contents(path, &contents, NULL, error)) {
+        return NULL;
+    }
+    g_autofree char *pc = pc_folder();
+    /* Meson reads the option as a list in a string, so the folder is quoted twice. */
+    g_autoptr(GString) quoted = g_string_new(pc);
+    g_string_replace(quoted, "\\", "\\\\\\\\", 0);
+    g_string_replace(quoted, "\"", "\\\\\"", 0);
+    g_string_replace(quoted, "'", "\\'", 0);
+    g_auto(GStrv) halves = g_strsplit(contents, "PC_FOLDER", 2);
+    GString *text = g_string_new(NULL);
+    for (char **half = halves; *half; half++) {
+        g_auto(GStrv) pieces = g_strsplit(*half, "STARTER", -1);
+        g_autofree char *named = g_strjoinv(name, pieces);
+        g_string_append_printf(text, "%s%s", half == halves ? "" : quoted->str, named);
+    }
+    return g_string_free(text, FALSE);
+}
+
+static int write_project(const char *kind, const char *name) {
+    enum { FILES = 3 };
+    g_autofree char *from = g_strdup_printf("%s.c %s.cfg meson.build.in", kind, kind);
+    g_autofree char *to = g_strdup_printf("%s.c %s.cfg meson.build", name, name);
+    g_auto(GStrv) starters = g_strsplit(from, " ", FILES);
+    g_auto(GStrv) files = g_strsplit(to, " ", FILES);
+    if (g_mkdir(name, 0777) != 0) {
+        const int cause = errno;
+        fprintf(stderr, "cannot make the folder '%s': %s\n", name, g_strerror(cause));
+        return cause == EEXIST ? FX_EXIT_USAGE : FX_EXIT_FAILED;
+    }
+    g_autoptr(GError) error = NULL;
+    for (int i = 0; i < FILES && !error; i++) {
+        g_autofree char *path = g_build_filename(name, files[i], NULL);
+        g_autofree char *text = fill_in(starters[i], name, &error);
+        if (text) {
+            g_file_set_contents(path, text, -1, &error);
+        }
+    }
+    if (!error) {
+        return FX_EXIT_DONE;
+    }
+    for (int i = 0; i < FILES; i++) {
+        g_autofree char *path = g_build_filename(name, files[i], NULL);
+        g_unlink(path);
+    }
+    g_rmdir(name);
+    fprintf(stderr, "%s\n", error->message);
+    return FX_EXIT_FAILED;
+}
+
+static int check_name(const char *name) {
+    static const char *const mesons[] = {"all",  "benchmark", "clean",       "coverage",
+                                         "dist", "distcheck", "install",     "PHONY",
+                                         "test", "uninstall", "reconfigure", NULL};
+    g_autofree char *shipped = g_strdup_printf("%s/%s.so", fx_shipped_plugins(), name);
+    if (!fx_is_plugin_name(name)) {
+        return fx_cli_usage("'%s' cannot name a plugin: use up to 64 letters, digits, '-' and '_'",
+                            name);
+    }
+    if (g_strv_contains(mesons, name) || g_str_has_prefix(name, "meson-")) {
+        return fx_cli_usage("meson keeps the name '%s' for itself; choose another", name);
+    }
+    if (g_file_test(shipped, G_FILE_TEST_EXISTS)) {
+        return fx_cli_usage("there is a plugin named '%s' already, %s; choose another name", name,
+                            shipped);
+    }
+    return FX_EXIT_DONE;
+}
+
+int fx_command_new(char **argv) {
+    g_auto(GStrv) operands = NULL;
+    const GOptionEntry entries[] = {G_OPTION_ENTRY_NULL};
+    if (!fx_cli_parse(argv, "KIND NAME",
+                      "Writes NAME/, a meson project with a working plugin, a config that uses it "
+                      "and tests.\nKIND is region, projection, rule, constraint, task or measure.",
+                      "Example: fornix new rule instar\n", entries, &operands)) {
+        return FX_EXIT_USAGE;
+    }
+    if (g_strv_length(operands) != 2) {
+        return fx_cli_usage("give a kind and a name, as in 'fornix new rule instar'");
+    }
+    const char *kind = operands[0];
+    const char *name = operands[1];
+    const char *kinds[FX_MEASURE + 1] = {NULL};
+    for (enum fx_kind k = FX_REGION; k <= FX_MEASURE; k++) {
+        kinds[k - FX_REGION] = fx_kind_name(k);
+    }
+    if (!g_strv_contains(kinds, kind)) {
+        g_autofree char *hint = fx_suggest(kind, kinds);
+        return fx_cli_usage("unknown kind '%s'%s", kind, hint);
+    }
+    int status = check_name(name);
+    if (status == FX_EXIT_DONE) {
+        status = write_project(kind, name);
+    }
+    if (status == FX_EXIT_DONE) {
+        printf("Wrote %s/. Edit %s.c there, and try it:\n"
+               "  cd %s\n"
+               "  meson setup build\n"
+               "  meson test -C build\n"
+               "  fornix run %s.cfg --plugin-path build\n",
+               name, name, name, name);
+    }
+    return status;
+}

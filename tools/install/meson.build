@@ -1,0 +1,57 @@
+install_subdir(meson.project_source_root() / 'include/fornix', install_dir: get_option('includedir'))
+foreach folder : ['configs', 'docs', 'examples']
+  install_subdir(meson.project_source_root() / folder, install_dir: get_option('datadir') / 'fornix')
+endforeach
+install_data(
+  'fornix.bash',
+  rename: 'fornix',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)
+custom_target(
+  output: 'fornix.1',
+  command: [find_program('make-man.sh'), fornix],
+  capture: true,
+  install: true,
+  install_dir: get_option('mandir') / 'man1',
+)
+
+pc = {'version': meson.project_version(), 'flags': ' '.join(exact_math + plugin_args)}
+
+# Every place is relative to the file itself, so that an install can be moved.
+pc_folder = prefix / get_option('libdir') / 'pkgconfig'
+installed = pc
+foreach name, place : {
+  'prefix': prefix,
+  'libdir': prefix / get_option('libdir'),
+  'includedir': prefix / get_option('includedir'),
+  'plugindir': plugin_install_folder,
+  'configdir': config_install_folder,
+  'command': prefix / get_option('bindir') / 'fornix',
+}
+  way = run_command('realpath', '-ms', '--relative-to', pc_folder, place, check: true)
+  installed += {name: '${pcfiledir}' / way.stdout().strip()}
+endforeach
+configure_file(
+  input: 'fornix.pc.in',
+  output: 'fornix.pc',
+  configuration: installed,
+  install_dir: pc_folder,
+)
+
+# pkg-config prefers this one when it is pointed at the build.
+source = run_command(
+  'realpath', '-m', '--relative-to', meson.project_build_root(), meson.project_source_root(),
+  check: true,
+).stdout().strip()
+configure_file(
+  input: 'fornix.pc.in',
+  output: 'fornix-uninstalled.pc',
+  configuration: pc + {
+    'prefix': '${pcfiledir}/../..',
+    'libdir': '${prefix}/core/embedding',
+    'includedir': '${prefix}' / source / 'include',
+    'plugindir': '${prefix}/plugins',
+    'configdir': '${prefix}' / source / 'configs',
+    'command': '${prefix}/fornix',
+  },
+)

@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Makes a Debian package: tools/make-deb.sh [BUILD [OUT]]. BUILD is set up if it is not there.
+set -euo pipefail
+umask 022
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+build=$(realpath -m "${1:-$root/build-deb}")
+out=$(realpath -m "${2:-$build}")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+package=$work/debian/fornix
+
+[[ -f $build/build.ninja ]] || meson setup "$build" "$root" -Dtests=disabled -Dmpi=disabled >&2
+meson install -C "$build" --destdir "$work/stage" --quiet >&2
+
+# An install can be moved, so the build's own prefix does not matter.
+program=$(find "$work/stage" -path '*/bin/fornix')
+mkdir -p "$package/DEBIAN" "$out"
+mv "${program%/bin/fornix}" "$package/usr"
+version=$("$package/usr/bin/fornix" --version | cut -d' ' -f2)
+architecture=$(dpkg --print-architecture)
+
+cd "$work"
+mapfile -t binaries < <(find "$package" -type f \( -path '*/bin/*' -o -name '*.so*' \))
+strip --strip-unneeded "${binaries[@]}"
+find "$package" -type f -name '*.so*' -exec chmod 644 {} +
+gzip -9n "$package/usr/share/man/man1/fornix.1"
+install -Dm644 "$root/LICENSE" "$package/usr/share/doc/fornix/copyright"
+ln -s ../../fornix/docs "$package/usr/share/doc/fornix/manual"
+printf 'Source: fornix\n\nPackage: fornix\nArchitecture: any\n' >debian/control
+depends=$(dpkg-shlibdeps -O --warnings=0 "${binaries[@]}" | sed -n 's/^shlibs:Depends=//p')
+
+cat >"$package/DEBIAN/control" <<END
+Package: fornix
+Version: $version
+Architecture: $architecture
+Maintainer: ${DEBFULLNAME:-Fornix} <${DEBEMAIL:-root@localhost}>
+Installed-Size: $(du -sk "$package/usr" | cut -f1)
+Depends: $depends
+Recommends: graphviz
+Suggests: gcc, meson, pkg-config
+Section: science
+Priority: optional
+Description: runtime for network models of memory and learning
+ Fornix wires brain regions, projections and learning rules together from
+ config files, runs experiments on them and compares conditions. This package
+ holds the command, the library, the plugins, their headers and the models.
+END
+echo 'activate-noawait ldconfig' >"$package/DEBIAN/triggers"
+(cd "$package" && find usr -type f -print0 | sort -z | xargs -0 md5sum >DEBIAN/md5sums)
+
+file=$out/fornix_${version}_$architecture.deb
+dpkg-deb --root-owner-group --build "$package" "$file" >&2
+echo "$file"

@@ -1,0 +1,11 @@
+fornix_sources += files(
+  'cases.c',
+  'checks.c',
+  'drive.c',
+  'fence.c',
+  'image.c',
+  'isolate.c',
+  'rig.c',
+  'services.c',
+  'store.c',
+)
