@@ -1,0 +1,71 @@
+#include "study/edit.h"
+
+#include "config/config.h"
+
+#include <string.h>
+
+static void move_to(FxNode *node, const FxNode *origin) {
+    node->file = origin->file;
+    node->folder = origin->folder;
+    node->line = origin->line;
+    for (guint i = 0; i < fx_node_count(node); i++) {
+        move_to(fx_node_at(node, i), origin);
+    }
+}
+
+gboolean fx_edit_assign(FxNode *root, const char *assignment, const FxNode *origin,
+                        FxDiagnostics *diagnostics) {
+    g_autofree char *place = origin->line > 0 ? g_strdup_printf("%s:%d", origin->file, origin->line)
+                                              : g_strdup(origin->file);
+    if (!fx_config_set(root, assignment, place, diagnostics)) {
+        return FALSE;
+    }
+    g_autofree char *path = g_strndup(assignment, strcspn(assignment, "="));
+    FxNode *value = fx_node_find(root, g_strstrip(path));
+    if (value && value->kind != FX_NODE_GROUP) {
+        move_to(value, origin);
+    }
+    return TRUE;
+}
+
+GPtrArray *fx_edit_strings(const FxNode *node, FxDiagnostics *diagnostics) {
+    GPtrArray *strings = g_ptr_array_new();
+    const gboolean lone = node && node->kind != FX_NODE_LIST;
+    for (guint i = 0; i < (lone ? 1 : fx_node_count(node)); i++) {
+        const FxNode *item = lone ? node : fx_node_at(node, i);
+        if (fx_node_expect(item, FX_NODE_STRING, diagnostics)) {
+            g_ptr_array_add(strings, (gpointer)item);
+        }
+    }
+    return strings;
+}
+
+GStrv fx_split_outside(const char *text, char separator) {
+    GPtrArray *parts = g_ptr_array_new();
+    const char *start = text;
+    int depth = 0;
+    gboolean quoted = FALSE;
+    for (const char *at = text; *at; at++) {
+        if (quoted) {
+            quoted = *at != '"';
+            at += *at == '\\' && at[1];
+        } else if (*at == separator && depth <= 0) {
+            g_ptr_array_add(parts, g_strstrip(g_strndup(start, (gsize)(at - start))));
+            start = at + 1;
+        } else {
+            quoted = *at == '"';
+            depth += (strchr("([{", *at) != NULL) - (strchr(")]}", *at) != NULL);
+        }
+    }
+    g_ptr_array_add(parts, g_strstrip(g_strdup(start)));
+    g_ptr_array_add(parts, NULL);
+    return (GStrv)g_ptr_array_free(parts, FALSE);
+}
+
+char *fx_cut(char *text, char separator) {
+    char *cut = strchr(text, separator);
+    if (cut) {
+        *cut++ = '\0';
+    }
+    return cut;
+}

@@ -1,0 +1,22 @@
+/* manifest.json: what was run, and with what. docs/results.md describes it. */
+#pragma once
+
+#include "study/json.h"
+#include "study/resolved.h"
+#include "study/results.h"
+#include "study/runner.h"
+
+#define FX_MANIFEST "manifest.json"
+
+/* All that is known before the run. */
+JsonObject *fx_manifest_new(const FxStudy *study, const FxResolved *resolved, const char *command,
+                            FxShard shard, GError **error);
+/* Adds the conditions and, once there are `results`, the outcome; then writes the file. */
+gboolean fx_manifest_write(JsonObject *manifest, const FxStudy *study, const FxResults *results,
+                           const char *folder, GError **error);
+JsonObject *fx_manifest_read(const char *folder, GError **error);
+
+FxShard fx_manifest_shard(JsonObject *manifest);
+gboolean fx_manifest_is_complete(JsonObject *manifest);
+/* Names the inputs that differ, as "the config, plugin oja"; NULL if results would be the same. */
+char *fx_manifest_differences(JsonObject *a, JsonObject *b);

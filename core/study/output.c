@@ -1,0 +1,191 @@
+#include "study/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { BLOCK = 1 << 16 };
+
+gboolean fx_io_error(GError **error, const char *verb, const char *path) {
+    const char *cause = g_strerror(errno);
+    g_set_error(error, FX_ERROR, FX_ERROR_RUN, "cannot %s %s: %s", verb, path, cause);
+    return FALSE;
+}
+
+gboolean fx_write_fully(int descriptor, const void *bytes, gsize length) {
+    for (gsize done = 0; done < length;) {
+        const ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
+        if (written < 0 && errno != EINTR) {
+            return FALSE;
+        }
+        done += (gsize)MAX(written, 0);
+    }
+    return TRUE;
+}
+
+FxOutput *fx_output_new(const char *folder, const char *name) {
+    FxOutput *output = g_new0(FxOutput, 1);
+    output->text = g_string_new(NULL);
+    output->path = g_build_filename(folder, name, NULL);
+    output->partial = g_strconcat(output->path, FX_PARTIAL_SUFFIX, NULL);
+    output->descriptor =
+        open(output->partial, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    if (output->descriptor < 0) {
+        fx_io_error(&output->error, "write", output->path);
+    }
+    return output;
+}
+
+static void flush(FxOutput *output) {
+    if (!output->error &&
+        !fx_write_fully(output->descriptor, output->text->str, output->text->len)) {
+        fx_io_error(&output->error, "write", output->path);
+    }
+    g_string_truncate(output->text, 0);
+}
+
+void fx_output_drain(FxOutput *output) {
+    if (output->text->len >= BLOCK) {
+        flush(output);
+    }
+}
+
+gboolean fx_output_finish(FxOutput *output, GError **error) {
+    flush(output);
+    if (output->error) {
+        g_propagate_error(error, g_error_copy(output->error));
+        return FALSE;
+    }
+    if (fsync(output->descriptor) != 0 || rename(output->partial, output->path) != 0) {
+        return fx_io_error(error, "write", output->path);
+    }
+    g_clear_pointer(&output->partial, g_free);
+    return TRUE;
+}
+
+void fx_output_free(FxOutput *output) {
+    if (!output) {
+        return;
+    }
+    if (output->descriptor >= 0) {
+        close(output->descriptor);
+        if (output->partial) {
+            unlink(output->partial);
+        }
+    }
+    g_clear_error(&output->error);
+    g_string_free(output->text, TRUE);
+    g_free(output->partial);
+    g_free(output->path);
+    g_free(output);
+}
+
+gboolean fx_output_text(const char *folder, const char *name, const char *text, GError **error) {
+    g_autoptr(FxOutput) output = fx_output_new(folder, name);
+    g_string_append(output->text, text);
+    return fx_output_finish(output, error);
+}
+
+typedef void (*BlockFunc)(void *user, const char *block, gsize length);
+
+static gboolean read_blocks(const char *path, BlockFunc take, void *user, GError **error) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return fx_io_error(error, "read", path);
+    }
+    g_autofree char *block = g_malloc(BLOCK);
+    ssize_t length = 0;
+    while ((length = TEMP_FAILURE_RETRY(read(descriptor, block, BLOCK))) > 0) {
+        take(user, block, (gsize)length);
+    }
+    const gboolean whole = length == 0 || fx_io_error(error, "read", path);
+    close(descriptor);
+    return whole;
+}
+
+static void copy_block(void *user, const char *block, gsize length) {
+    FxOutput *output = user;
+    g_string_append_len(output->text, block, (gssize)length);
+    fx_output_drain(output);
+}
+
+gboolean fx_output_copy(const char *folder, const char *name, const char *source, GError **error) {
+    if (g_mkdir_with_parents(folder, 0777) != 0) {
+        return fx_io_error(error, "make", folder);
+    }
+    g_autoptr(FxOutput) output = fx_output_new(folder, name);
+    return read_blocks(source, copy_block, output, error) && fx_output_finish(output, error);
+}
+
+static void sum_block(void *user, const char *block, gsize length) {
+    g_checksum_update(user, (const guchar *)block, (gssize)length);
+}
+
+char *fx_file_checksum(const char *path, GError **error) {
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    return read_blocks(path, sum_block, sum, error) ? g_strdup(g_checksum_get_string(sum)) : NULL;
+}
+
+static gsize count_text(char *text, guint64 count) {
+    gsize length = 1;
+    for (guint64 rest = count; rest >= 10; rest /= 10) {
+        length++;
+    }
+    text[length] = '\0';
+    for (gsize place = length; place-- > 0; count /= 10) {
+        text[place] = (char)('0' + count % 10);
+    }
+    return length;
+}
+
+gsize fx_number_text(char text[FX_NUMBER_SIZE], double value) {
+    if (!isfinite(value)) {
+        const char *infinity = value > 0 ? "Inf" : "-Inf";
+        return g_strlcpy(text, isnan(value) ? "" : infinity, FX_NUMBER_SIZE);
+    }
+    if (value >= 0 && value < 1e15 && value == floor(value)) {
+        return count_text(text, (guint64)value);
+    }
+    if (g_ascii_strtod(g_ascii_formatd(text, FX_NUMBER_SIZE, "%.15g", value), NULL) != value) {
+        g_ascii_formatd(text, FX_NUMBER_SIZE, "%.17g", value);
+    }
+    return strlen(text);
+}
+
+/* Quotes would not help: spreadsheets and pandas look inside them. */
+static gboolean would_be_misread(const char *name) {
+    static const char *const missing[] = {"NA",  "N/A",  "n/a",  "<NA>", "NaN",
+                                          "nan", "NULL", "null", "None", NULL};
+    return (name[0] && strchr("=+-@\t\r", name[0])) || g_strv_contains(missing, name);
+}
+
+void fx_csv_name(GString *row, const char *name) {
+    const char *quote = strpbrk(name, ",;\"\t\r\n") ? "\"" : "";
+    g_string_append(row, quote);
+    g_string_append(row, would_be_misread(name) ? "'" : "");
+    for (const char *letter = name; *letter; letter++) {
+        if (*letter == '"') {
+            g_string_append_c(row, '"');
+        }
+        g_string_append_c(row, *letter);
+    }
+    g_string_append(row, quote);
+    g_string_append_c(row, ',');
+}
+
+void fx_csv_count(GString *row, guint64 count) {
+    char text[FX_NUMBER_SIZE];
+    g_string_append_len(row, text, (gssize)count_text(text, count));
+    g_string_append_c(row, ',');
+}
+
+void fx_csv_number(GString *row, double value) {
+    char text[FX_NUMBER_SIZE];
+    g_string_append_len(row, text, (gssize)fx_number_text(text, isfinite(value) ? value : NAN));
+    g_string_append_c(row, ',');
+}
+
+void fx_csv_end(GString *row) { row->str[row->len - 1] = '\n'; }

@@ -1,0 +1,260 @@
+#include "study/runner.h"
+
+#include <pthread.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Subjects quicker than this are stored several at a time; a crash costs no more work than this. */
+enum { BATCH_MICROSECONDS = 10000 };
+
+/* POSIX threads, because ThreadSanitizer cannot see GLib's locks. */
+struct FxRunner {
+    const FxStudy *study;
+    const char *folder;
+    FxWork work;
+    gint *stop;
+    pthread_t *threads;
+    guint started;
+    pthread_mutex_t work_lock;
+    pthread_mutex_t state_lock; /* guards what follows */
+    pthread_cond_t ended;
+    guint active;
+    GError *error;
+};
+
+typedef struct {
+    FxRunner *runner;
+    const FxCondition *condition; /* that the model was built for */
+    FxNode *config;
+    FxModel *model;
+    char *folder;
+    GHashTable *series; /* FxSeries, keyed by the addresses of the model's names */
+    GString *records;
+} Worker;
+
+static gboolean backlog_take(void *user, guint64 *position) {
+    FxBacklog *backlog = user;
+    while (backlog->next < backlog->positions) {
+        *position = backlog->next++;
+        if (fx_shard_has(backlog->shard, *position) &&
+            !fx_journal_has(backlog->journal, *position)) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+static gboolean backlog_store(void *user, const char *records, gsize length, GError **error) {
+    return fx_journal_append(((FxBacklog *)user)->journal, records, length, error);
+}
+
+FxWork fx_backlog_work(FxBacklog *backlog) {
+    return (FxWork){backlog_take, backlog_store, backlog};
+}
+
+static guint hash_addresses(gconstpointer key) {
+    const FxSeries *series = key;
+    return g_direct_hash(series->stage) * 31 + g_direct_hash(series->measure);
+}
+
+static gboolean same_addresses(gconstpointer a, gconstpointer b) {
+    const FxSeries *left = a;
+    const FxSeries *right = b;
+    return left->stage == right->stage && left->measure == right->measure;
+}
+
+static void take_row(void *user, const char *stage, guint64 step, const char *measure,
+                     double value) {
+    Worker *worker = user;
+    FxSeries key = {(char *)stage, (char *)measure, 0};
+    const FxSeries *series = g_hash_table_lookup(worker->series, &key);
+    if (!series) {
+        series = fx_study_series(worker->runner->study, stage, measure);
+        if (!series) {
+            fx_runner_fail(worker->runner,
+                           g_error_new(FX_ERROR, FX_ERROR_RUN,
+                                       "stage %s reported '%s', which it had not declared", stage,
+                                       measure));
+            return;
+        }
+        g_hash_table_insert(worker->series, g_memdup2(&key, sizeof key), (gpointer)series);
+    }
+    fx_record_add(worker->records, series->id, step, value);
+}
+
+static void drop_model(Worker *worker) {
+    g_hash_table_remove_all(worker->series);
+    g_clear_pointer(&worker->model, fx_model_free);
+    g_clear_pointer(&worker->config, fx_node_free);
+    g_clear_pointer(&worker->folder, g_free);
+}
+
+static gboolean build_model(Worker *worker, const FxCondition *condition, GError **error) {
+    const FxRunner *runner = worker->runner;
+    g_autoptr(FxDiagnostics) diagnostics = fx_diagnostics_new();
+    drop_model(worker);
+    worker->condition = condition;
+    worker->config = fx_study_config(runner->study, condition, NULL, diagnostics);
+    if (worker->config) {
+        worker->model = fx_model_new(worker->config, runner->study->loader, diagnostics);
+    }
+    if (runner->folder) {
+        worker->folder = g_build_filename(runner->folder, condition->folder, NULL);
+    }
+    return fx_diagnostics_check(diagnostics, error);
+}
+
+static gboolean run_subject(Worker *worker, guint64 position, GError **error) {
+    const FxCondition *condition = fx_study_condition_at(worker->runner->study, position);
+    if (condition != worker->condition && !build_model(worker, condition, error)) {
+        return FALSE;
+    }
+    const FxSubject subject = {.seed = condition->seed,
+                               .subject = position - condition->first + 1,
+                               .folder = worker->folder,
+                               .row = take_row,
+                               .user = worker,
+                               .stop = worker->runner->stop};
+    const gsize start = fx_record_begin(worker->records);
+    g_autofree char *why = NULL;
+    const FxOutcome outcome = fx_model_run(worker->model, &subject, &why);
+    if (outcome == FX_FINISHED || outcome == FX_DIVERGED) {
+        fx_record_end(worker->records, start, position, outcome == FX_DIVERGED ? why : NULL);
+        return TRUE;
+    }
+    g_string_truncate(worker->records, start);
+    if (outcome == FX_FAILED) {
+        g_set_error(error, FX_ERROR, FX_ERROR_RUN, "%s, subject %" G_GUINT64_FORMAT ": %s",
+                    condition->name, subject.subject, why);
+    }
+    return FALSE;
+}
+
+static void store(Worker *worker) {
+    FxRunner *runner = worker->runner;
+    GError *error = NULL;
+    fx_runner_lock(runner);
+    runner->work.store(runner->work.user, worker->records->str, worker->records->len, &error);
+    fx_runner_unlock(runner);
+    g_string_truncate(worker->records, 0);
+    if (error) {
+        fx_runner_fail(runner, error);
+    }
+}
+
+static gboolean take(FxRunner *runner, guint64 *position) {
+    fx_runner_lock(runner);
+    const gboolean more =
+        !g_atomic_int_get(runner->stop) && runner->work.take(runner->work.user, position);
+    fx_runner_unlock(runner);
+    return more;
+}
+
+static gpointer work(gpointer data) {
+    FxRunner *runner = data;
+    Worker worker = {.runner = runner,
+                     .series = g_hash_table_new_full(hash_addresses, same_addresses, g_free, NULL),
+                     .records = g_string_new(NULL)};
+    GError *error = NULL;
+    gint64 stored_at = g_get_monotonic_time();
+    guint64 position = 0;
+    while (take(runner, &position) && run_subject(&worker, position, &error)) {
+        if (g_get_monotonic_time() - stored_at >= BATCH_MICROSECONDS) {
+            store(&worker);
+            stored_at = g_get_monotonic_time();
+        }
+    }
+    if (error) {
+        fx_runner_fail(runner, error);
+    }
+    if (worker.records->len) {
+        store(&worker);
+    }
+    drop_model(&worker);
+    g_hash_table_unref(worker.series);
+    g_string_free(worker.records, TRUE);
+
+    pthread_mutex_lock(&runner->state_lock);
+    runner->active--;
+    pthread_cond_signal(&runner->ended);
+    pthread_mutex_unlock(&runner->state_lock);
+    return NULL;
+}
+
+guint fx_runner_fit(const FxStudy *study, guint jobs) {
+    guint64 bytes = 1;
+    for (guint i = 0; i < study->conditions->len; i++) {
+        bytes = MAX(bytes, ((FxCondition *)study->conditions->pdata[i])->bytes);
+    }
+    const guint64 memory = (guint64)sysconf(_SC_PHYS_PAGES) * (guint64)sysconf(_SC_PAGESIZE);
+    const guint64 room = MIN(memory / 4 * 3 / bytes, study->positions);
+    const guint64 wanted = jobs ? jobs : g_get_num_processors();
+    return (guint)MAX(1, MIN(wanted, room));
+}
+
+FxRunner *fx_runner_start(const FxStudy *study, const char *folder, FxWork source, guint jobs,
+                          gint *stop) {
+    FxRunner *runner = g_new(FxRunner, 1);
+    *runner = (FxRunner){.study = study, .folder = folder, .work = source};
+    runner->stop = stop;
+    runner->threads = g_new(pthread_t, jobs);
+    pthread_mutex_init(&runner->work_lock, NULL);
+    pthread_mutex_init(&runner->state_lock, NULL);
+    pthread_cond_init(&runner->ended, NULL);
+
+    pthread_mutex_lock(&runner->state_lock);
+    int refusal = 0;
+    while (runner->started < jobs && !refusal) {
+        refusal = pthread_create(&runner->threads[runner->started], NULL, work, runner);
+        runner->started += !refusal;
+    }
+    runner->active = runner->started;
+    if (runner->started == 0) {
+        runner->error =
+            g_error_new(FX_ERROR, FX_ERROR_RUN, "cannot start a thread: %s", g_strerror(refusal));
+    }
+    pthread_mutex_unlock(&runner->state_lock);
+    return runner;
+}
+
+gboolean fx_runner_wait(FxRunner *runner, gint64 microseconds) {
+    const gint64 end = g_get_real_time() + microseconds;
+    const struct timespec deadline = {end / G_USEC_PER_SEC, end % G_USEC_PER_SEC * 1000};
+    pthread_mutex_lock(&runner->state_lock);
+    while (runner->active && pthread_cond_timedwait(&runner->ended, &runner->state_lock, &deadline) == 0) {
+    }
+    const gboolean over = runner->active == 0;
+    pthread_mutex_unlock(&runner->state_lock);
+    return over;
+}
+
+void fx_runner_lock(FxRunner *runner) { pthread_mutex_lock(&runner->work_lock); }
+
+void fx_runner_unlock(FxRunner *runner) { pthread_mutex_unlock(&runner->work_lock); }
+
+void fx_runner_fail(FxRunner *runner, GError *error) {
+    g_atomic_int_set(runner->stop, TRUE);
+    pthread_mutex_lock(&runner->state_lock);
+    if (runner->error) {
+        g_error_free(error);
+    } else {
+        runner->error = error;
+    }
+    pthread_mutex_unlock(&runner->state_lock);
+}
+
+gboolean fx_runner_finish(FxRunner *runner, GError **error) {
+    for (guint i = 0; i < runner->started; i++) {
+        pthread_join(runner->threads[i], NULL);
+    }
+    const gboolean sound = !runner->error;
+    if (runner->error) {
+        g_propagate_error(error, runner->error);
+    }
+    g_free(runner->threads);
+    pthread_mutex_destroy(&runner->work_lock);
+    pthread_mutex_destroy(&runner->state_lock);
+    pthread_cond_destroy(&runner->ended);
+    g_free(runner);
+    return sound;
+}

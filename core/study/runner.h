@@ -1,0 +1,51 @@
+/* Running subjects on threads. */
+#pragma once
+
+#include "study/journal.h"
+#include "study/study.h"
+
+enum { FX_MOST_SHARDS = 1000000 };
+
+/* Part `index` (from 1) of `count`: every count-th subject. Zeroed, it is the whole study. */
+typedef struct {
+    guint index, count;
+} FxShard;
+
+static inline gboolean fx_shard_has(FxShard shard, guint64 position) {
+    return shard.count == 0 || position % shard.count == shard.index - 1;
+}
+
+/* Where a runner gets its work and leaves its results. Calls never overlap. */
+typedef struct {
+    /* FALSE when there is no more. */
+    gboolean (*take)(void *user, guint64 *position);
+    gboolean (*store)(void *user, const char *records, gsize length, GError **error);
+    void *user;
+} FxWork;
+
+/* The subjects of a shard that a journal still lacks. */
+typedef struct {
+    FxJournal *journal;
+    FxShard shard;
+    guint64 next, positions;
+} FxBacklog;
+
+FxWork fx_backlog_work(FxBacklog *backlog);
+
+typedef struct FxRunner FxRunner;
+
+/* How many of `jobs` threads (0 for one a processor) there are subjects and memory for. */
+guint fx_runner_fit(const FxStudy *study, guint jobs);
+/* `folder` is the output folder, or NULL. Setting `*stop` abandons the subjects under way; the
+ * runner sets it too when one fails. */
+FxRunner *fx_runner_start(const FxStudy *study, const char *folder, FxWork work, guint jobs,
+                          gint *stop);
+/* Waits for at most so long, and tells whether all threads have ended. */
+gboolean fx_runner_wait(FxRunner *runner, gint64 microseconds);
+/* Keeps the threads away from the FxWork, so that the caller can use it. */
+void fx_runner_lock(FxRunner *runner);
+void fx_runner_unlock(FxRunner *runner);
+/* Stops the run, and takes over the error. The first one counts. */
+void fx_runner_fail(FxRunner *runner, GError *error);
+/* Waits for the threads and frees the runner. Being stopped is not an error. */
+gboolean fx_runner_finish(FxRunner *runner, GError **error);

@@ -1,0 +1,201 @@
+/* Building each condition once, to check it and to learn what it is made of. */
+#include "study/conditions.h"
+#include "study/expect.h"
+#include "study/json.h"
+#include "study/resolved.h"
+
+#include <string.h>
+
+enum { MOST_FAULTY_CONDITIONS = 10, LONGEST_FOLDER_NAME = 100 };
+
+static void note_series(FxStudy *study, FxCondition *condition, const GArray *all) {
+    condition->series = g_array_new(FALSE, FALSE, sizeof(guint32));
+    for (guint i = 0; i < all->len; i++) {
+        const FxSeriesInfo *info = &g_array_index(all, FxSeriesInfo, i);
+        FxSeries *series = (FxSeries *)fx_study_series(study, info->stage, info->measure);
+        if (!series) {
+            series = g_new(FxSeries, 1);
+            *series = (FxSeries){g_string_chunk_insert_const(study->strings, info->stage),
+                                 g_string_chunk_insert_const(study->strings, info->measure),
+                                 study->series->len};
+            g_ptr_array_add(study->series, series);
+            g_hash_table_add(study->series_by_name, series);
+        }
+        if (!fx_condition_reports(condition, series->id)) {
+            g_array_append_val(condition->series, series->id);
+        }
+    }
+}
+
+static void note_network(FxStudy *study, FxCondition *condition, const FxModelInfo *info) {
+    g_autoptr(JsonObject) network = json_object_new();
+    JsonArray *list = fx_json_list(network, "regions");
+    for (guint i = 0; i < info->regions->len; i++) {
+        const FxRegionInfo *region = &g_array_index(info->regions, FxRegionInfo, i);
+        JsonObject *item = fx_json_item(list);
+        fx_json_text(item, "name", region->name);
+        fx_json_text(item, "plugin", region->plugin);
+        fx_json_count(item, "size", region->size);
+        condition->units += region->size;
+    }
+    list = fx_json_list(network, "projections");
+    for (guint i = 0; i < info->projections->len; i++) {
+        const FxProjectionInfo *projection = &g_array_index(info->projections, FxProjectionInfo, i);
+        JsonObject *item = fx_json_item(list);
+        fx_json_text(item, "name", projection->name);
+        fx_json_text(item, "plugin", projection->plugin);
+        fx_json_text(item, "from", projection->from);
+        fx_json_text(item, "to", projection->to);
+        fx_json_text(item, "rule", projection->rule);
+        fx_json_count(item, "synapses", projection->synapses);
+        condition->synapses += projection->synapses;
+    }
+    list = fx_json_list(network, "recordings");
+    for (guint i = 0; i < info->recordings->len; i++) {
+        const FxRecordingInfo *recording = &g_array_index(info->recordings, FxRecordingInfo, i);
+        JsonObject *item = fx_json_item(list);
+        fx_json_text(item, "name", recording->name);
+        fx_json_text(item, "of", recording->of);
+        fx_json_text(item, "every", recording->every);
+        json_object_set_boolean_member(item, "weights", recording->weights);
+    }
+    /* As text, the many conditions that have the same network share one copy. */
+    g_autofree char *text = fx_json_write(network);
+    condition->network = g_string_chunk_insert_const(study->strings, text);
+}
+
+static void note_inputs(FxStudy *study, const FxModelInfo *info) {
+    for (guint i = 0; i < info->plugins->len; i++) {
+        if (!g_ptr_array_find(study->plugins, info->plugins->pdata[i], NULL)) {
+            g_ptr_array_add(study->plugins, info->plugins->pdata[i]);
+        }
+    }
+    for (guint i = 0; i < info->files->len; i++) {
+        const FxNode *file = info->files->pdata[i];
+        if (!g_ptr_array_find_with_equal_func(study->files, file, fx_same_mention, NULL)) {
+            g_ptr_array_add(study->files, fx_node_copy(file));
+        }
+    }
+}
+
+static gboolean saves(const FxNode *stages) {
+    for (guint i = 0; i < fx_node_count(stages); i++) {
+        const FxNode *stage = fx_node_at(stages, i);
+        if (fx_node_get(stage, "save") || saves(fx_node_get(stage, "stages"))) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+static void read_own_keys(FxStudy *study, FxCondition *condition, const FxNode *config,
+                          FxDiagnostics *diagnostics) {
+    g_autoptr(FxParams) params = fx_params_new(config, diagnostics);
+    gint64 subjects = 1;
+    fx_params_integer(params, fx_node_get(config, "subjects"), 1, FX_MOST_SUBJECTS, &subjects,
+                      diagnostics);
+    condition->subjects = (guint64)subjects;
+    condition->seed = 1;
+    fx_read_seed(config, &condition->seed, diagnostics);
+    condition->title = g_strdup(study->title);
+    fx_read_title(config, &condition->title, diagnostics);
+    study->writes_arrays |= fx_node_count(fx_node_get(config, "record")) ||
+                            saves(fx_node_get(config, "protocol"));
+    const FxNode *procedures = fx_node_get(config, "procedures");
+    for (guint i = 0; i < fx_node_count(procedures); i++) {
+        study->writes_arrays |= saves(fx_node_at(procedures, i));
+    }
+}
+
+/* For each --set, how many conditions put a value of their own in its place. */
+static void count_overridden(const FxStudy *study, const FxNode *config, GStrv assignments,
+                             guint *overridden) {
+    for (guint i = 0; assignments && assignments[i]; i++) {
+        g_autofree char *path = g_strndup(assignments[i], strcspn(assignments[i], "="));
+        const FxNode *given = fx_node_find(study->base, path);
+        const FxNode *used = fx_node_find(config, path);
+        overridden[i] += given && used && given->file == g_intern_string("--set") &&
+                         used->file != given->file;
+    }
+}
+
+static void report_overridden(FxStudy *study, GStrv assignments, const guint *overridden,
+                              FxDiagnostics *diagnostics) {
+    for (guint i = 0; assignments && assignments[i]; i++) {
+        if (overridden[i] == study->conditions->len) {
+            fx_diagnostics_add(diagnostics, "--set", 0,
+                               "%s would change nothing, as every condition has a value of its "
+                               "own there; --vary wins over conditions",
+                               assignments[i]);
+        } else if (overridden[i]) {
+            fx_note(study->notes, "--set %s: %u of %u conditions keep a value of their own",
+                    assignments[i], overridden[i], study->conditions->len);
+        }
+    }
+}
+
+/* A name that every file system takes, and that differs from the others in more than case. */
+static char *folder_for(const FxCondition *condition, GHashTable *taken) {
+    g_autofree char *stem = g_strndup(condition->name, LONGEST_FOLDER_NAME);
+    g_strcanon(stem, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+=.", '_');
+    char *folder = g_strconcat("arrays/", stem, NULL);
+    if (!g_hash_table_add(taken, g_ascii_strdown(stem, -1))) {
+        g_free(folder);
+        folder = g_strdup_printf("arrays/%s~%u", stem, condition->index + 1);
+    }
+    return folder;
+}
+
+static void survey(FxStudy *study, FxCondition *condition, const FxNode *config,
+                   FxDiagnostics *diagnostics) {
+    read_own_keys(study, condition, config, diagnostics);
+    g_autoptr(FxModel) model = fx_model_new(config, study->loader, diagnostics);
+    if (model) {
+        const FxModelInfo *info = fx_model_info(model);
+        condition->bytes = info->bytes;
+        note_series(study, condition, info->series);
+        note_network(study, condition, info);
+        note_inputs(study, info);
+        fx_expectations_bind(study, condition, config, diagnostics);
+    }
+}
+
+void fx_conditions_survey(FxStudy *study, const FxRequest *request, FxDiagnostics *diagnostics) {
+    g_autoptr(GHashTable) folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autofree guint *overridden = g_new0(guint, request->set ? g_strv_length(request->set) : 1);
+    g_autoptr(GString) faulty = g_string_new(NULL);
+    guint faults = 0;
+    for (guint i = 0; i < study->planned->len && faults < MOST_FAULTY_CONDITIONS; i++) {
+        FxCondition *condition = study->planned->pdata[i];
+        if (!condition->runs) {
+            continue;
+        }
+        const guint problems = fx_diagnostics_count(diagnostics);
+        condition->index = study->conditions->len;
+        condition->first = study->positions;
+        condition->folder = folder_for(condition, folders);
+        g_ptr_array_add(study->conditions, condition);
+        g_autoptr(FxNode) config = fx_study_config(study, condition, study->notes, diagnostics);
+        if (config) {
+            survey(study, condition, config, diagnostics);
+            count_overridden(study, config, request->set, overridden);
+        }
+        study->positions += condition->subjects;
+        if (fx_diagnostics_count(diagnostics) != problems) {
+            g_string_append_printf(faulty, "%s%s", faults++ ? ", " : "", condition->name);
+        }
+    }
+    if (faults && faults < study->conditions->len) {
+        fx_diagnostics_add(diagnostics, study->path, 0, "this concerns the condition%s %s%s",
+                           faults > 1 ? "s" : "", faulty->str,
+                           faults == MOST_FAULTY_CONDITIONS ? " and perhaps more" : "");
+    }
+    if (study->positions > FX_MOST_SUBJECTS) {
+        fx_diagnostics_add(diagnostics, study->path, 0,
+                           "the study has more than %d subjects over all its conditions",
+                           FX_MOST_SUBJECTS);
+    }
+    if (fx_diagnostics_count(diagnostics) == 0) {
+        report_overridden(study, request->set, overridden, diagnostics);
+    }
+}
