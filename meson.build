@@ -34,6 +34,15 @@ fornix = executable(
   install: true,
 )
 
+if mpi.found()
+  executable(
+    'fornix-mpi',
+    mpi_sources + cli_sources,
+    dependencies: cli_dependencies + [mpi],
+    install: true,
+  )
+endif
+
 subdir('tools/install')
 # All that `fornix` needs in order to run.
 alias_target('runnable', fornix, plugins)

@@ -176,8 +176,9 @@ gboolean fx_results_compare(FxResults *results, const FxJournal *journal, const 
         }
     }
     correct(study, results->comparisons);
-    if (study->comparing.best && (!compare_best(results, journal, error) ||
-                                  (folder && !write_table(results->best, folder, "best.csv", error)))) {
+    if (study->comparing.best &&
+        (!compare_best(results, journal, error) ||
+         (folder && !write_table(results->best, folder, "best.csv", error)))) {
         return FALSE;
     }
     return !folder || study->conditions->len == 1 ||

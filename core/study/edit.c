@@ -4,12 +4,14 @@
 
 #include <string.h>
 
-static void move_to(FxNode *node, const FxNode *origin) {
-    node->file = origin->file;
-    node->folder = origin->folder;
-    node->line = origin->line;
+static void move_to(FxNode *node, const char *place, const FxNode *origin) {
+    if (node->file == place && node->line == 0) {
+        node->file = origin->file;
+        node->folder = origin->folder;
+        node->line = origin->line;
+    }
     for (guint i = 0; i < fx_node_count(node); i++) {
-        move_to(fx_node_at(node, i), origin);
+        move_to(fx_node_at(node, i), place, origin);
     }
 }
 
@@ -20,11 +22,7 @@ gboolean fx_edit_assign(FxNode *root, const char *assignment, const FxNode *orig
     if (!fx_config_set(root, assignment, place, diagnostics)) {
         return FALSE;
     }
-    g_autofree char *path = g_strndup(assignment, strcspn(assignment, "="));
-    FxNode *value = fx_node_find(root, g_strstrip(path));
-    if (value && value->kind != FX_NODE_GROUP) {
-        move_to(value, origin);
-    }
+    move_to(root, g_intern_string(place), origin);
     return TRUE;
 }
 

@@ -67,9 +67,9 @@ static void read_statistic(FxExpectation *claim, FxDiagnostics *diagnostics) {
 }
 
 static void read_claim(const FxStudy *study, FxExpectation *claim, FxDiagnostics *diagnostics) {
-    static const char *const keys[] = {"statistic", "within",    "published", "source",
+    static const char *const keys[] = {"statistic", "within",     "published", "source",
                                        "minus",     "reproduces", "condition", "stage",
-                                       "measure",   "step",      NULL};
+                                       "measure",   "step",       NULL};
     const char *const *const pick_keys = keys + 6;
     const FxNode *node = claim->node;
     fx_node_check_keys(node, keys, diagnostics);
@@ -125,8 +125,9 @@ gboolean fx_expectation_runs(const FxExpectation *expectation) {
            (!expectation->minus.condition || expectation->minus.condition->runs);
 }
 
+/* The names end with NULL. */
 static void add_once(GPtrArray *names, const char *name) {
-    if (!g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL)) {
+    if (!g_strv_contains((const char *const *)names->pdata, name)) {
         g_ptr_array_insert(names, (gint)names->len - 1, (gpointer)name);
     }
 }

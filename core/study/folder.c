@@ -85,7 +85,8 @@ static gboolean inspect(const FxFolder *folder, FxFolderMode mode, const FxResol
     g_autoptr(JsonObject) manifest = fx_manifest_read(folder->path, NULL);
     if (!manifest && !holds(folder, FX_JOURNAL)) {
         return is_empty(folder->path) ||
-               refuse(folder, error, "holds files that are not a run's; name a new or empty folder");
+               refuse(folder, error,
+                      "holds files that are not a run's; name a new or empty folder");
     }
     if (mode == FX_FOLDER_OVERWRITE) {
         return spares_inputs(folder, resolved, error);

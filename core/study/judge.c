@@ -69,8 +69,8 @@ static char *remark_on(const Tally *tally) {
         return g_strdup("a subject has values at several steps, so `step` must pick one");
     }
     if (missing) {
-        return g_strdup_printf("%" G_GUINT64_FORMAT " of %" G_GUINT64_FORMAT " subjects %s", missing,
-                               tally->subjects,
+        return g_strdup_printf("%" G_GUINT64_FORMAT " of %" G_GUINT64_FORMAT " subjects %s",
+                               missing, tally->subjects,
                                tally->diverged == missing ? "diverged" : "have no such value");
     }
     if (!tally->claim->reproduces && tally->claim->verdict == FX_PASS) {
@@ -134,7 +134,8 @@ static gboolean judge_alike(FxStudy *study, const FxExpectation *example, const 
             return FALSE;
         }
         for (guint i = 0; i < tallies->len; i++) {
-            tally_subject(&g_array_index(tallies, Tally, i), subject, other != own ? twin : subject);
+            tally_subject(&g_array_index(tallies, Tally, i), subject,
+                          other != own ? twin : subject);
         }
     }
     for (guint i = 0; i < tallies->len; i++) {

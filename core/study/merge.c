@@ -154,14 +154,14 @@ static gboolean can_join(const FxStudy *study, const char *const *shards, JsonOb
     adopt_plugins(present, first);
     g_autofree char *changed = fx_manifest_differences(present, first);
     if (changed) {
-        g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: since it was run, there were changes to %s",
-                    shards[0], changed);
+        g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                    "%s: since it was run, there were changes to %s", shards[0], changed);
         return FALSE;
     }
     for (; *shards; shards++) {
         if (fx_lies_within(path, *shards)) {
-            g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: is part of a shard that is to be joined",
-                        path);
+            g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
+                        "%s: is part of a shard that is to be joined", path);
             return FALSE;
         }
         g_autoptr(FxJournal) journal = open_journal(study, *shards, error);

@@ -12,16 +12,16 @@ typedef struct {
 
 /* One series of one condition. */
 typedef struct {
-    GArray *cells; /* by rising step */
-    guint next;    /* where the next row most likely belongs */
+    GArray *cells;            /* by rising step */
+    guint next;               /* where the next row most likely belongs */
     GString *stage, *measure; /* as CSV cells */
 } Curve;
 
 typedef struct {
     const FxStudy *study;
     FxReader *reader;
-    Curve *curves; /* by series id */
-    GString *condition; /* as a CSV cell */
+    Curve *curves;                       /* by series id */
+    GString *condition;                  /* as a CSV cell */
     FxOutput *rows, *summary, *diverged; /* NULL if nothing is written */
 } Pass;
 
@@ -92,7 +92,8 @@ static void add_subject(Pass *pass, const FxCondition *condition, guint64 subjec
         const guint32 id = g_array_index(condition->series, guint32, i);
         guint64 step = 0;
         guint matches = 0;
-        const double value = fx_pick_value(reader, id, pass->study->comparing.step, &step, &matches);
+        const double value =
+            fx_pick_value(reader, id, pass->study->comparing.step, &step, &matches);
         if (isfinite(value)) {
             fx_ending_add(&results->digests[id].ending, step, value);
         }
@@ -120,10 +121,11 @@ static void write_estimate(const Pass *pass, const char *stage, guint64 step, co
     fx_output_drain(pass->summary);
 }
 
-static void close_curve(const Pass *pass, Curve *curve, FxDigest *digest) {
-    digest->steps = curve->cells->len;
+static void close_curve(const Pass *pass, Curve *curve, guint64 subjects, FxDigest *digest) {
+    guint64 values = 0;
     for (guint i = 0; i < curve->cells->len; i++) {
         const Cell *cell = &g_array_index(curve->cells, Cell, i);
+        values += cell->moments.n;
         if (i == 0) {
             digest->first_step = cell->step;
             digest->first_mean = cell->moments.mean;
@@ -133,6 +135,7 @@ static void close_curve(const Pass *pass, Curve *curve, FxDigest *digest) {
                            cell->moments.n, fx_estimate(&cell->moments));
         }
     }
+    digest->is_curve = curve->cells->len > 1 && values > subjects;
     g_array_set_size(curve->cells, 0);
 }
 
@@ -155,7 +158,7 @@ static gboolean pass_through(Pass *pass, const FxCondition *condition, FxConditi
     }
     for (guint i = 0; i < condition->series->len; i++) {
         const guint32 id = g_array_index(condition->series, guint32, i);
-        close_curve(pass, &pass->curves[id], &results->digests[id]);
+        close_curve(pass, &pass->curves[id], results->finished, &results->digests[id]);
     }
     if (pass->summary && results->diverged) {
         write_estimate(pass, "(all),", 0, "diverged,", results->finished,

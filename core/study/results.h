@@ -17,7 +17,7 @@ void fx_ending_add(FxEnding *ending, guint64 step, double value);
 /* What a table on a terminal shows of one series. */
 typedef struct {
     FxEnding ending;
-    guint steps; /* that have values */
+    gboolean is_curve; /* subjects have values at several steps */
     guint64 first_step;
     double first_mean;
 } FxDigest;

@@ -221,7 +221,8 @@ gboolean fx_runner_wait(FxRunner *runner, gint64 microseconds) {
     const gint64 end = g_get_real_time() + microseconds;
     const struct timespec deadline = {end / G_USEC_PER_SEC, end % G_USEC_PER_SEC * 1000};
     pthread_mutex_lock(&runner->state_lock);
-    while (runner->active && pthread_cond_timedwait(&runner->ended, &runner->state_lock, &deadline) == 0) {
+    while (runner->active &&
+           pthread_cond_timedwait(&runner->ended, &runner->state_lock, &deadline) == 0) {
     }
     const gboolean over = runner->active == 0;
     pthread_mutex_unlock(&runner->state_lock);

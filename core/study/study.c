@@ -9,8 +9,8 @@
 #include <string.h>
 
 /* Keys that speak of the study as a whole, and those that each condition may set for itself. */
-static const char *const study_keys[] = {"format", "conditions", "vary",        "ablate", "only",
-                                         "compare", "expect",    "skip_expect", NULL};
+static const char *const study_keys[] = {"format",  "conditions", "vary",        "ablate", "only",
+                                         "compare", "expect",     "skip_expect", NULL};
 static const char *const condition_keys[] = {"title", "subjects", "seed", NULL};
 
 void fx_note(GPtrArray *notes, const char *format, ...) {

@@ -77,8 +77,8 @@ typedef struct {
     GPtrArray *files;        /* FxNode: copies of the strings that name data files */
     GPtrArray *notes;        /* strings: what the user should know before the run */
     FxComparing comparing;
-    guint64 positions;       /* subjects, over all conditions */
-    gboolean writes_arrays;  /* it has recordings or saves checkpoints */
+    guint64 positions;      /* subjects, over all conditions */
+    gboolean writes_arrays; /* it has recordings or saves checkpoints */
     GHashTable *series_by_name;
     GStringChunk *strings;
 } FxStudy;

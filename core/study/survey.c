@@ -99,8 +99,8 @@ static void read_own_keys(FxStudy *study, FxCondition *condition, const FxNode *
     fx_read_seed(config, &condition->seed, diagnostics);
     condition->title = g_strdup(study->title);
     fx_read_title(config, &condition->title, diagnostics);
-    study->writes_arrays |= fx_node_count(fx_node_get(config, "record")) ||
-                            saves(fx_node_get(config, "protocol"));
+    study->writes_arrays |=
+        fx_node_count(fx_node_get(config, "record")) || saves(fx_node_get(config, "protocol"));
     const FxNode *procedures = fx_node_get(config, "procedures");
     for (guint i = 0; i < fx_node_count(procedures); i++) {
         study->writes_arrays |= saves(fx_node_at(procedures, i));
@@ -114,8 +114,8 @@ static void count_overridden(const FxStudy *study, const FxNode *config, GStrv a
         g_autofree char *path = g_strndup(assignments[i], strcspn(assignments[i], "="));
         const FxNode *given = fx_node_find(study->base, path);
         const FxNode *used = fx_node_find(config, path);
-        overridden[i] += given && used && given->file == g_intern_string("--set") &&
-                         used->file != given->file;
+        overridden[i] +=
+            given && used && given->file == g_intern_string("--set") && used->file != given->file;
     }
 }
 

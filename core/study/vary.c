@@ -87,7 +87,8 @@ static GStrv read_texts(const FxNode *list, FxDiagnostics *diagnostics) {
     if (fx_node_expect(list, FX_NODE_LIST, diagnostics)) {
         for (guint i = 0; i < fx_node_count(list); i++) {
             const FxNode *item = fx_node_at(list, i);
-            if (item->kind != FX_NODE_NUMBER && !fx_node_expect(item, FX_NODE_STRING, diagnostics)) {
+            if (item->kind != FX_NODE_NUMBER &&
+                !fx_node_expect(item, FX_NODE_STRING, diagnostics)) {
                 break;
             }
             texts[i] = g_strdup(item->text);

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -95,6 +96,8 @@ int fx_cli_dispatch(const char *program, const FxCommand *commands, char **argv)
     /* Only the character set is taken from the locale: numbers are the same everywhere. */
     (void)setlocale(LC_CTYPE, "");
     fx_watch_for_crashes();
+    /* A limit on file size is then a failed write, like a full disk. */
+    (void)signal(SIGXFSZ, SIG_IGN);
     static const char *const asks_for_help[] = {"--help", "-h", "help", NULL};
     int status = FX_EXIT_DONE;
     if (!argv[0] || !argv[1]) {

@@ -21,7 +21,7 @@ gboolean fx_cli_parse(char **argv, const char *synopsis, const char *summary, co
 #define FX_PLUGIN_PATH_OPTION(folders)                                                             \
     {                                                                                              \
         "plugin-path", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, (folders),                               \
-            "Look for plugins in this folder too", "DIR"                                         \
+            "Look for plugins in this folder too", "DIR"                                           \
     }
 
 /* A command gets its own name as argv[0], and returns the exit status. */

@@ -3,6 +3,11 @@
 
 #include "cli.h"
 
+int fx_command_run(char **argv);
+int fx_command_ablate(char **argv);
+int fx_command_check(char **argv);
+int fx_command_verify(char **argv);
+int fx_command_merge(char **argv);
 int fx_command_new(char **argv);
 int fx_command_plugins(char **argv);
 int fx_command_validate(char **argv);

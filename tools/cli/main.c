@@ -1,7 +1,11 @@
 #include "commands.h"
 
 static const FxCommand commands[] = {
-    /* As {"name", fx_command_name, "what it does"}. */
+    {"run", fx_command_run, "run every condition of a config, and print a summary"},
+    {"ablate", fx_command_ablate, "compare rule swaps, lesions and freezes with the baseline"},
+    {"check", fx_command_check, "check a config without running it; print sizes and memory"},
+    {"verify", fx_command_verify, "run configs against their expectations"},
+    {"merge", fx_command_merge, "join the folders of shards"},
     {"plugins", fx_command_plugins, "list the plugins, or describe one"},
     {"new", fx_command_new, "start a plugin of your own"},
     {"validate", fx_command_validate, "test a plugin"},
