@@ -3,7 +3,7 @@
 #include <fornix/measure.h>
 #include <math.h>
 
-enum { SQUARED, ABSOLUTE };
+enum { SQUARED, ABSOLUTE, COUNT };
 
 typedef struct {
     fx_vector of, target;
@@ -14,7 +14,8 @@ typedef struct {
 static const fx_field fields[] = {
     FX_INPUT(error, of, FX_ANY, NULL, "any vector"),
     FX_INPUT(error, target, FX_ANY, NULL, "what it should be"),
-    FX_CHOICE(error, kind, "squared|absolute", "how a unit's difference counts"),
+    FX_CHOICE(error, kind, "squared|absolute|count",
+              "how a unit's difference counts; `count` is 1 for any"),
     FX_FLAG(error, mean, 0, "the mean over units, in place of the sum"),
     FX_REAL(error, tolerance, 0, 0, HUGE_VAL, "smaller differences count as 0"),
 };
@@ -30,7 +31,8 @@ static double observe(void *self, const fx_measure *measure) {
     double total = 0;
     for (uint32_t i = 0; i < m->of.size; i++) {
         const double distance = fabs((double)m->of.values[i] - m->target.values[i]);
-        const double cost = m->kind == SQUARED ? distance * distance : distance;
+        const double size = m->kind == COUNT && distance > 0 ? 1 : distance;
+        const double cost = m->kind == SQUARED ? size * size : size;
         total += distance < m->tolerance ? 0 : cost;
     }
     return m->mean ? total / m->of.size : total;
@@ -38,5 +40,5 @@ static double observe(void *self, const fx_measure *measure) {
 
 static const fx_measure_methods methods = {.setup = setup, .observe = observe};
 
-FX_PLUGIN(FX_MEASURE, "error", "Squared or absolute distance from a target", error, fields,
-          methods);
+FX_PLUGIN(FX_MEASURE, "error", "Distance from a target, or the number of units that miss it", error,
+          fields, methods);
