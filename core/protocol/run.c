@@ -72,8 +72,8 @@ static void run_one(Sequence *sequence) {
         return;
     }
     fx_trial_run(model->network, &trials->trial);
-    for (guint i = 0; i < trials->measures->len; i++) {
-        fx_measure_observe(trials->measures->pdata[i]);
+    for (guint i = 0; i < trials->observed->len; i++) {
+        fx_measure_observe(trials->observed->pdata[i]);
     }
     if (sequence->records_trials) {
         fx_recordings_write(model, sequence->stage->recordings[FX_EACH_TRIAL]);

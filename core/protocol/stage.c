@@ -81,6 +81,12 @@ static void compile_measures(FxModel *model, FxStage *stage) {
             g_ptr_array_add(trials->measures, tracked->pdata[i]);
         }
     }
+    trials->observed = fx_network_list(model->network);
+    for (guint i = 0; i < model->measures->len; i++) {
+        if (g_ptr_array_find(trials->measures, model->measures->pdata[i], NULL)) {
+            g_ptr_array_add(trials->observed, model->measures->pdata[i]);
+        }
+    }
 }
 
 static void compile_schedule(FxModel *model, FxStage *stage) {

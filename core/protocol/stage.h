@@ -30,6 +30,7 @@ typedef struct {
     fx_random *order_random, *chance_random;
     GPtrArray *measures; /* those that are written, then those only tracked */
     guint written;
+    GPtrArray *observed; /* the same, in the order of their definitions */
     FxOp then;
     GPtrArray *items;
     const FxColumn **columns; /* of each item, in the table as it was at `stamp` */
