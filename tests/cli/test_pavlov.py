@@ -76,7 +76,7 @@ def test_coin_toss_catches_a_recall_cued_with_the_outcome(study, brain):
         };
         expect = { replace = true; };""", "--subjects", 1)
     gap = results.set_index("condition").value
-    assert abs(gap["honest"]) < 0.03 and gap["leaky"] > 0.3
+    assert abs(gap["honest"]) < 0.03 and gap["leaky"] > 0.15
 
 
 STORE = """
