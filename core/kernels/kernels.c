@@ -1,3 +1,4 @@
+#include "base/draws.h"
 #include "kernels/lanes.h"
 
 static float sum(const float *values, uint32_t count) {
@@ -199,6 +200,9 @@ static void add_outer(const FxMatrix *matrix, const float *pre, const uint32_t *
 
 const FxKernels TABLE = {
     .simd = LEVEL,
+    .uniform = fx_draw_uniform,
+    .normal = fx_draw_normal,
+    .gaps = fx_draw_gaps,
     .sum = sum,
     .dot = dot,
     .nonzero = nonzero,

@@ -21,6 +21,10 @@ typedef struct {
 /* "Padded" marks an array that is read or written up to the next multiple of FX_LANES. */
 typedef struct {
     enum fx_simd simd;
+    /* These three are in base/draws.h. */
+    void (*uniform)(fx_random *random, float *out, uint32_t count);
+    void (*normal)(fx_random *random, float *out, uint32_t count);
+    void (*gaps)(fx_random *random, float stretch, uint32_t *out);
     float (*sum)(const float *values, uint32_t count);
     float (*dot)(const float *a, const float *b, uint32_t count);
     uint32_t (*nonzero)(const float *values, uint32_t count, uint32_t *out);

@@ -142,24 +142,21 @@ void fx_feeds_gather(FxFeeds *feeds) {
 static void resend_through(const FxProjection *projection, float *input, uint32_t sender,
                            float change) {
     FxStore *store = projection->store;
-    const FxStore *owner = store->owner;
+    FxStore *owner = store->owner;
+    fx_store_fold(owner); /* once, since every unit will take its turn */
     const FxRow *row = &owner->synapses.rows[fx_store_reversed(store) ? 0 : sender];
     for (uint32_t bank = 0; bank < store->view.banks; bank++) {
         const float amount = change * store->gates[bank];
         const float *weights = fx_store_plane(owner, owner->effective, bank) + row->offset;
-        const float *scale = fx_store_scale(owner, bank);
         if (fx_store_reversed(store)) {
             for (uint32_t j = 0; j < store->view.receivers; j++) {
                 input[j] += amount * fx_store_weight(store, bank, sender, j);
             }
         } else if (owner->synapses.stride) {
-            for (uint32_t j = 0; j < row->count; j++) {
-                input[j] += amount * (weights[j] * scale[j]);
-            }
+            store->kernels->add_scaled(input, weights, amount, row->count);
         } else {
             for (uint32_t k = 0; k < row->count; k++) {
-                const uint32_t j = fx_store_receiver(owner, row, k);
-                input[j] += amount * (weights[k] * scale[j]);
+                input[fx_store_receiver(owner, row, k)] += amount * weights[k];
             }
         }
     }

@@ -3,6 +3,7 @@ core_sources += files(
   'change.c',
   'component.c',
   'constraints.c',
+  'draw.c',
   'feeds.c',
   'fork.c',
   'grow.c',
