@@ -14,7 +14,7 @@ def simulate(fornix, tmp_path):
         np.savez(tmp_path / "items.npz", **{k: np.float32(v) for k, v in columns.items()})
         (tmp_path / "model.cfg").write_text("format = 1;\n" + text)
         fornix("run", "model.cfg", "--out", out, "--quiet", *arguments, env=env)
-        found = {path.stem.split("-")[0]: path for path in out.rglob("*.npy")}
+        found = {path.stem.split(".")[0]: path for path in out.rglob("*.npy")}
         found = {name: np.load(path) for name, path in found.items()}
         with open(out / "results.csv", newline="") as file:
             found["results"] = [float(row["value"]) for row in csv.DictReader(file)]
