@@ -161,6 +161,9 @@ void fx_study_free(FxStudy *study) {
 
 /* Reads the top level, and makes the base of every condition from the keys that are known. */
 static void read_root(FxStudy *study, FxDiagnostics *diagnostics) {
+    if (fx_node_count(study->root) == 0) {
+        fx_node_error(study->root, diagnostics, "this config is empty");
+    }
     check_keys(study->root, TRUE, diagnostics);
     fx_params_check_used(study->root, diagnostics);
     fx_read_title(study->root, &study->title, diagnostics);

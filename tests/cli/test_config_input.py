@@ -61,3 +61,9 @@ def test_slips_are_refused(fornix, tmp_path, over, options, words):
     (tmp_path / "b.cfg").write_text(f'extends = "a.cfg";\n{over}')
     assert words in fornix("run", "b.cfg", "--out", "out", *options, status=2).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_an_empty_file_is_refused(fornix, tmp_path):
+    (tmp_path / "a.cfg").touch()
+    done = fornix("run", "a.cfg", "--out", "out", status=2)
+    assert "a.cfg:1: this config is empty" in done.stderr
