@@ -15,6 +15,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxParams, fx_params_free)
  * before any condition is picked or overlaid; building a model does not. */
 gboolean fx_params_check_used(const FxNode *root, FxDiagnostics *diagnostics);
 
+/* Drops the params that overrides have left without a use: `before` named them, and `root` does
+ * not. Those that an override set stay, as setting them had no effect. */
+void fx_params_drop_orphans(FxNode *root, const FxNode *before);
+
 gboolean fx_params_lookup(const FxParams *params, const char *name, double *value);
 
 /* Evaluate a node within [min, max]. A NULL node leaves `value` as it is and gives TRUE. */

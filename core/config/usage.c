@@ -86,21 +86,10 @@ static gboolean looks_misspelt(const FxNode *root, const char *name, GHashTable 
     return FALSE;
 }
 
-void fx_usage_drop_inherited(FxNode *root, const FxNode *top, GHashTable *ever) {
+static void drop_unused(FxNode *root, GHashTable *kept) {
     g_autoptr(GHashTable) usage = fx_usage_new();
     fx_usage_add(usage, root);
-    g_autoptr(GHashTable) kept = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autoptr(GPtrArray) own = all_params(top);
-    for (guint i = 0; i < own->len; i++) {
-        g_hash_table_add(kept, ((FxNode *)own->pdata[i])->name);
-    }
     g_autoptr(GPtrArray) params = all_params(root);
-    for (guint i = 0; i < params->len; i++) {
-        char *name = ((FxNode *)params->pdata[i])->name;
-        if (looks_misspelt(root, name, ever)) {
-            g_hash_table_add(kept, name);
-        }
-    }
     /* Dropping one may leave those that it names unused in turn. */
     for (gboolean dropped = TRUE; dropped;) {
         dropped = FALSE;
@@ -114,6 +103,36 @@ void fx_usage_drop_inherited(FxNode *root, const FxNode *top, GHashTable *ever) 
             }
         }
     }
+}
+
+void fx_usage_drop_inherited(FxNode *root, const FxNode *top, GHashTable *ever) {
+    g_autoptr(GHashTable) kept = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) own = all_params(top);
+    for (guint i = 0; i < own->len; i++) {
+        g_hash_table_add(kept, ((FxNode *)own->pdata[i])->name);
+    }
+    g_autoptr(GPtrArray) params = all_params(root);
+    for (guint i = 0; i < params->len; i++) {
+        char *name = ((FxNode *)params->pdata[i])->name;
+        if (looks_misspelt(root, name, ever)) {
+            g_hash_table_add(kept, name);
+        }
+    }
+    drop_unused(root, kept);
+}
+
+void fx_params_drop_orphans(FxNode *root, const FxNode *before) {
+    g_autoptr(GHashTable) usage = fx_usage_new();
+    fx_usage_add(usage, before);
+    g_autoptr(GHashTable) kept = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) params = all_params(root);
+    for (guint i = 0; i < params->len; i++) {
+        const FxNode *param = params->pdata[i];
+        if (param->line == 0 || !is_named(usage, param->name)) {
+            g_hash_table_add(kept, param->name);
+        }
+    }
+    drop_unused(root, kept);
 }
 
 gboolean fx_params_check_used(const FxNode *root, FxDiagnostics *diagnostics) {

@@ -1,4 +1,5 @@
 #include "config/config.h"
+#include "config/params.h"
 #include "study/study.h"
 #include "study/vary.h"
 
@@ -160,6 +161,7 @@ static void put_comparing(FxNode *root, const FxRequest *request, FxDiagnostics 
 
 void fx_request_apply(const FxRequest *request, FxNode *root, GPtrArray *notes,
                       FxDiagnostics *diagnostics) {
+    g_autoptr(FxNode) before = fx_node_copy(root);
     for (GStrv assignment = request->set; assignment && *assignment; assignment++) {
         fx_config_set(root, *assignment, "--set", diagnostics);
     }
@@ -175,4 +177,5 @@ void fx_request_apply(const FxRequest *request, FxNode *root, GPtrArray *notes,
     if (request->baseline || request->measure || request->step || request->best) {
         put_comparing(root, request, diagnostics);
     }
+    fx_params_drop_orphans(root, before);
 }

@@ -98,10 +98,17 @@ static gboolean build_model(Worker *worker, const FxCondition *condition, GError
     if (worker->config) {
         worker->model = fx_model_new(worker->config, runner->study->loader, diagnostics);
     }
+    if (worker->model) {
+        fx_study_check_files(runner->study, worker->model, diagnostics);
+    }
     if (runner->folder) {
         worker->folder = g_build_filename(runner->folder, condition->folder, NULL);
     }
-    return fx_diagnostics_check(diagnostics, error);
+    if (fx_diagnostics_check(diagnostics, error)) {
+        return TRUE;
+    }
+    (*error)->code = FX_ERROR_RUN; /* the input was sound when the run began */
+    return FALSE;
 }
 
 static gboolean run_subject(Worker *worker, guint64 position, GError **error) {

@@ -135,6 +135,7 @@ static FxStudy *new_empty(const char *path, FxLoader *loader) {
         .files = g_ptr_array_new_with_free_func((GDestroyNotify)fx_node_free),
         .notes = g_ptr_array_new_with_free_func(g_free),
         .comparing = {.step = FX_LAST_STEP},
+        .stamps = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
         .series_by_name = g_hash_table_new(hash_series, same_series),
         .strings = g_string_chunk_new(4096)};
     return study;
@@ -150,6 +151,7 @@ void fx_study_free(FxStudy *study) {
     for (gsize i = 0; i < G_N_ELEMENTS(lists); i++) {
         g_ptr_array_unref(lists[i]);
     }
+    g_hash_table_unref(study->stamps);
     g_hash_table_unref(study->series_by_name);
     g_string_chunk_free(study->strings);
     g_clear_pointer(&study->root, fx_node_free);

@@ -79,6 +79,7 @@ typedef struct {
     FxComparing comparing;
     guint64 positions;      /* subjects, over all conditions */
     gboolean writes_arrays; /* it has recordings or saves checkpoints */
+    GHashTable *stamps;     /* for each data file, its size and time when it was first read */
     GHashTable *series_by_name;
     GStringChunk *strings;
 } FxStudy;
@@ -93,6 +94,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxStudy, fx_study_free)
  * `notes` may be NULL. Returns NULL after reporting. */
 FxNode *fx_study_config(const FxStudy *study, const FxCondition *condition, GPtrArray *notes,
                         FxDiagnostics *diagnostics);
+/* Reports each data file of a model that has changed since the study first saw it. */
+void fx_study_check_files(const FxStudy *study, const FxModel *model, FxDiagnostics *diagnostics);
 const FxCondition *fx_study_condition_at(const FxStudy *study, guint64 position);
 /* NULL if no condition reports it. */
 const FxSeries *fx_study_series(const FxStudy *study, const char *stage, const char *measure);

@@ -5,6 +5,7 @@
 #include "study/resolved.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 enum { MOST_FAULTY_CONDITIONS = 10, LONGEST_FOLDER_NAME = 100 };
 
@@ -64,6 +65,24 @@ static void note_network(FxStudy *study, FxCondition *condition, const FxModelIn
     condition->network = g_string_chunk_insert_const(study->strings, text);
 }
 
+static char *stamp_of(const char *path) {
+    struct stat status = {0};
+    stat(path, &status);
+    return g_strdup_printf("%lld %lld %ld", (long long)status.st_size,
+                           (long long)status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+}
+
+void fx_study_check_files(const FxStudy *study, const FxModel *model, FxDiagnostics *diagnostics) {
+    const GPtrArray *files = fx_model_info(model)->files;
+    for (guint i = 0; i < files->len; i++) {
+        g_autofree char *path = fx_node_file_name(files->pdata[i]);
+        g_autofree char *stamp = stamp_of(path);
+        if (g_strcmp0(stamp, g_hash_table_lookup(study->stamps, path)) != 0) {
+            fx_diagnostics_add(diagnostics, path, 0, "was changed while the study ran");
+        }
+    }
+}
+
 static void note_inputs(FxStudy *study, const FxModelInfo *info) {
     for (guint i = 0; i < info->plugins->len; i++) {
         if (!g_ptr_array_find(study->plugins, info->plugins->pdata[i], NULL)) {
@@ -74,6 +93,8 @@ static void note_inputs(FxStudy *study, const FxModelInfo *info) {
         const FxNode *file = info->files->pdata[i];
         if (!g_ptr_array_find_with_equal_func(study->files, file, fx_same_mention, NULL)) {
             g_ptr_array_add(study->files, fx_node_copy(file));
+            char *path = fx_node_file_name(file);
+            g_hash_table_insert(study->stamps, path, stamp_of(path));
         }
     }
 }

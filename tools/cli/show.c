@@ -8,6 +8,17 @@
 /* Unless --measure narrows them, tables stop here. The CSV files have everything. */
 enum { MOST_ROWS = 60, MOST_DIVERGENT = 10 };
 
+static void print_rows(const FxStudy *study, const FxTextTable *table) {
+    const guint rows = fx_text_table_rows(table);
+    const guint shown = study->comparing.measure ? rows : MIN(rows, MOST_ROWS);
+    fx_text_table_print(table, shown);
+    if (shown < rows) {
+        printf("... and %u more rows; --measure NAME shows all of one measure\n", rows - shown);
+    } else if (rows == 0) {
+        puts("No values were measured.");
+    }
+}
+
 static void add_step(FxTextTable *table, const FxEnding *ending) {
     if (ending->step_varies || ending->moments.n == 0) {
         fx_cell(table, "%s", ending->moments.n ? "last" : "-");
@@ -64,15 +75,8 @@ static void show_summary(const FxResults *results) {
     for (guint i = 0; i < study->conditions->len; i++) {
         add_summary(table, results, study->conditions->pdata[i]);
     }
-    const guint rows = fx_text_table_rows(table);
-    const guint shown = study->comparing.measure ? rows : MIN(rows, MOST_ROWS);
     putchar('\n');
-    fx_text_table_print(table, shown);
-    if (shown < rows) {
-        printf("... and %u more rows; --measure NAME shows all of one measure\n", rows - shown);
-    } else if (rows == 0) {
-        puts("No values were measured.");
-    }
+    print_rows(study, table);
 }
 
 typedef struct {
@@ -135,7 +139,7 @@ static void add_entry(FxTextTable *table, const FxResults *results, const Entry 
         fx_cell(table, "-");
         fx_cell(table, "-");
     } else {
-        fx_cell(table, "%.2f", test->effect_size);
+        fx_cell(table, fabs(test->effect_size) < 1000 ? "%.2f" : "%.3g", test->effect_size);
         fx_cell(table, comparison->p_holm < 1e-15 ? "<1e-15" : "%.2g", comparison->p_holm);
     }
     add_losses(table, own, isnan(test->p) ? test->note : "");
@@ -159,7 +163,7 @@ static void show_ranking(const FxResults *results, const GPtrArray *conditions,
         printf(" at step %" G_GINT64_FORMAT, results->study->comparing.step);
     }
     printf("%s\n", remark);
-    fx_text_table_print(table, G_MAXUINT);
+    print_rows(results->study, table);
 }
 
 static void show_rankings(const FxResults *results) {
