@@ -180,11 +180,35 @@ static GBytes *read_open_file(int file, const char *path, gsize most_bytes, GErr
     return g_bytes_new_take(g_steal_pointer(&bytes), length);
 }
 
+static int by_name(gconstpointer a, gconstpointer b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+/* Suggests the nearest file of the same kind in the same folder. */
+static GBytes *refuse_missing(const char *path, GError **error) {
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *wanted = g_path_get_basename(path);
+    const char *suffix = strrchr(wanted, '.');
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    for (const char *name = NULL; listing && (name = g_dir_read_name(listing));) {
+        if (suffix && g_str_has_suffix(name, suffix) && !g_str_equal(name, wanted)) {
+            g_ptr_array_add(names, g_utf8_make_valid(name, -1));
+        }
+    }
+    g_ptr_array_sort(names, by_name);
+    g_ptr_array_add(names, NULL);
+    g_autofree char *suggestion = fx_suggest(wanted, (const char *const *)names->pdata);
+    g_autofree char *cause = g_strconcat(g_strerror(ENOENT), suggestion, NULL);
+    return refuse(path, cause, error);
+}
+
 GBytes *fx_text_read_bytes(const char *path, gsize most_bytes, GError **error) {
     /* Without O_NONBLOCK, opening a pipe would wait for a writer. */
     const int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
     if (file < 0) {
-        return refuse(path, g_strerror(errno), error);
+        return errno == ENOENT ? refuse_missing(path, error)
+                               : refuse(path, g_strerror(errno), error);
     }
     GBytes *bytes = read_open_file(file, path, most_bytes, error);
     close(file);
