@@ -98,6 +98,7 @@ void fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
     gboolean stale = projection->version != store->owner->version;
     if (gate && store->owner == store) {
         stale |= kernels->keep(store->gates, gate->values, gate->size);
+        projection->gated_trial = network->trial;
     } else if (store->view.banks > 1 || store->gates[0] != 1) {
         stale = TRUE;
     }

@@ -27,9 +27,20 @@ static void apply_rule(FxProjection *projection) {
     }
 }
 
+/* Learning goes to the banks that carried this trial's activity. If none did, as when both ends
+ * are clamped, it goes to those that are open now. */
+static void read_unused_gates(const FxNetwork *network, const FxProjection *projection) {
+    const fx_vector *gate = projection->layout.gate;
+    FxStore *store = projection->store;
+    if (gate && store->owner == store && projection->gated_trial != network->trial) {
+        store->version += network->kernels->keep(store->gates, gate->values, gate->size);
+    }
+}
+
 static void run_learn(void *data) {
     const Learning *learning = data;
     for (guint i = 0; i < learning->projections->len; i++) {
+        read_unused_gates(learning->network, learning->projections->pdata[i]);
         apply_rule(learning->projections->pdata[i]);
     }
     fx_constraints_settle(learning->settling);
@@ -59,6 +70,7 @@ static void run_tag(void *data) {
     for (guint i = 0; i < learning->projections->len; i++) {
         FxProjection *projection = learning->projections->pdata[i];
         if (!projection->store->locked) {
+            read_unused_gates(learning->network, projection);
             add_tag(learning->network, projection);
         }
     }

@@ -98,6 +98,7 @@ struct FxProjection {
     float *out, *sent;
     guint64 version, trial;
     gboolean sends_changes;
+    guint64 gated_trial; /* the last in which it transmitted, and so read its gates */
 };
 
 /* A vector that outlives its moment: a snapshot, or a column of the present row. */
