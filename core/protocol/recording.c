@@ -121,7 +121,8 @@ static gboolean covers(const Recording *recording, const FxStage *stage) {
     }
     for (const FxStage *outer = stage; outer; outer = by_stage ? NULL : outer->parent) {
         for (guint i = 0; i < recording->stages->len; i++) {
-            if (g_str_equal(((const FxNode *)recording->stages->pdata[i])->text, outer->name)) {
+            const FxNode *pattern = recording->stages->pdata[i];
+            if (g_pattern_match_simple(pattern->text, outer->name)) {
                 return TRUE;
             }
         }
@@ -142,11 +143,25 @@ void fx_recordings_attach(FxModel *model, FxStage *stage) {
     }
 }
 
+static gboolean matches_a_stage(const GPtrArray *stages, const char *pattern) {
+    for (guint i = 0; i < stages->len; i++) {
+        const FxStage *stage = stages->pdata[i];
+        if (g_pattern_match_simple(pattern, stage->name) ||
+            matches_a_stage(stage->stages, pattern)) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
 void fx_recordings_check_stages(FxModel *model) {
     for (guint i = 0; i < model->recordings->len; i++) {
         const Recording *recording = model->recordings->pdata[i];
         for (guint k = 0; k < recording->stages->len; k++) {
-            fx_find_stage(model, recording->stages->pdata[k]);
+            const FxNode *pattern = recording->stages->pdata[k];
+            if (!matches_a_stage(model->stages, pattern->text)) {
+                fx_find_stage(model, pattern); /* reports it, with the nearest name */
+            }
         }
     }
 }
