@@ -9,9 +9,11 @@ if not check.found()
   subdir_done()
 endif
 
+subdir('kernels')
 subdir('config')
 subdir('loader')
 subdir('data')
+subdir('protocol')
 subdir('fuzz')
 
 # Last, because it builds what the folders above declared.

@@ -376,7 +376,13 @@ static gboolean resolve(void *user, const char *name, const FxNode *where, FxOpe
     if (network->outside.list_operands) {
         network->outside.list_operands(network->outside.user, known);
     }
-    report_unknown(network, where, "name", name, known);
+    g_autofree char *as_column = g_strconcat("item.", name, NULL);
+    if (g_ptr_array_find_with_equal_func(known, as_column, g_str_equal, NULL)) {
+        fx_node_error(where, network->diagnostics, "the column '%s' is written %s", name,
+                      as_column);
+    } else {
+        report_unknown(network, where, "name", name, known);
+    }
     return FALSE;
 }
 

@@ -1,0 +1,1 @@
+suites += {'kernels': files('test_kernels.c')}
