@@ -109,6 +109,7 @@ static void bind_real(FxComponent *component, const fx_field *field, const FxNod
     FxNetwork *network = component->network;
     float *member = fx_component_member(component, field);
     FxValue value = {NULL, field->initial};
+    const guint problems = fx_diagnostics_count(network->diagnostics);
     if (field->flags & FX_FIXED) {
         fx_params_real(network->params, node, -HUGE_VAL, HUGE_VAL, &value.constant,
                        network->diagnostics);
@@ -118,7 +119,8 @@ static void bind_real(FxComponent *component, const fx_field *field, const FxNod
     *member = (float)(value.expr ? field->initial : value.constant);
     if (value.expr) {
         component->live[component->live_count++] = (FxLiveParameter){member, value.expr, field};
-    } else if (node && !in_range(field, *member)) {
+    } else if (node && problems == fx_diagnostics_count(network->diagnostics) &&
+               !in_range(field, *member)) {
         fx_node_error(node, network->diagnostics, "is %g, but must be from %g to %g",
                       value.constant, field->min, field->max);
     }

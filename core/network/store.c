@@ -186,7 +186,7 @@ const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projecti
         fx_store_replaced(store);
         return NULL;
     }
-    if (!synapses->rows && !fx_synapses_reserve(synapses, store, 0, FALSE)) {
+    if (!synapses->rows && !(synapses->rows = fx_memory_try(store->view.senders, sizeof(FxRow)))) {
         return no_memory;
     }
     memset(synapses->rows, 0, store->view.senders * sizeof(FxRow));

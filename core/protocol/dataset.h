@@ -95,8 +95,8 @@ FxTable *fx_task_run(FxDataset *dataset, const FxTable *source);
 FxTable *fx_rows_read(FxNetwork *network, const FxNode *rows);
 
 /* items.c: how plugins and expressions reach tables */
-FxItem *fx_model_item(void *model, const char *name, const FxNode *where);
-gboolean fx_model_column(void *model, const FxNode *reference, fx_column *member);
+FxItem *fx_model_item(void *user, const char *name, const FxNode *where);
+gboolean fx_model_column(void *user, const FxNode *reference, fx_column *member);
 gboolean fx_dataset_operand(FxModel *model, const char *name, FxOperand *operand);
 /* An item as wide as that column of the table, or NULL after reporting. `items` holds those made.
  */

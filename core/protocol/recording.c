@@ -116,6 +116,7 @@ void fx_recordings_compile(FxModel *model) {
  * rates apply wherever trials run inside them. */
 static gboolean covers(const Recording *recording, const FxStage *stage) {
     const gboolean by_stage = recording->rate == FX_EACH_STAGE;
+    const gboolean outermost = !stage->parent;
     if (!by_stage && !stage->trials) {
         return FALSE;
     }
@@ -127,7 +128,7 @@ static gboolean covers(const Recording *recording, const FxStage *stage) {
             }
         }
     }
-    return !recording->stages->len && (!by_stage || !stage->parent);
+    return !recording->stages->len && (!by_stage || outermost);
 }
 
 void fx_recordings_attach(FxModel *model, FxStage *stage) {

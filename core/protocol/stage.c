@@ -169,7 +169,7 @@ static void compile_inner(FxModel *model, FxStage *stage, const FxNode *inner) {
             fx_node_unknown(name, network->diagnostics, "procedure", name->text, known);
             return;
         }
-        for (const FxStage *outer = stage; outer; outer = outer->parent) {
+        for (const FxStage *outer = stage; outer->parent; outer = outer->parent) {
             if (outer->node->parent == inner) {
                 fx_node_error(name, network->diagnostics, "procedure '%s' includes itself",
                               name->text);
