@@ -14,6 +14,7 @@ subdir('config')
 subdir('loader')
 subdir('data')
 subdir('protocol')
+subdir('study')
 subdir('fuzz')
 
 # Last, because it builds what the folders above declared.

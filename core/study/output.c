@@ -141,6 +141,45 @@ static gsize count_text(char *text, guint64 count) {
     return length;
 }
 
+#ifdef __SIZEOF_INT128__
+/* The digits that printf would give for a size from 1e-4 to 1e15, which it takes twenty times as
+ * long to find: for quick subjects, as long as the simulation. */
+static gsize decimal_text(char *text, double size) {
+    __extension__ typedef unsigned __int128 Wide;
+    int twos = 0;
+    Wide scaled = (guint64)(frexp(size, &twos) * 0x1p53);
+    const int shift = 53 - twos;
+    int places = 0;
+    double ten_power = 1;
+    guint64 digits = 0;
+    for (guint64 least = 100000000000000;; least *= 100) { /* 15 digits, or else 17 */
+        for (; scaled >> shift < least; places++) {
+            scaled *= 10;
+            ten_power *= 10;
+        }
+        const Wide half_to_even = ((Wide)1 << (shift - 1)) - 1 + (scaled >> shift & 1);
+        digits = (guint64)((scaled + half_to_even) >> shift);
+        if (least > 100000000000000 || (double)digits / ten_power == size) {
+            break;
+        }
+    }
+    for (; digits % 10 == 0 && places > 0; places--) {
+        digits /= 10;
+    }
+    char plain[FX_NUMBER_SIZE];
+    const int count = (int)count_text(plain, digits);
+    gsize length = 0;
+    for (int place = MAX(count - 1, places); place >= 0; place--) {
+        text[length++] = place < count ? plain[count - 1 - place] : '0';
+        if (place == places && place > 0) {
+            text[length++] = '.';
+        }
+    }
+    text[length] = '\0';
+    return length;
+}
+#endif
+
 gsize fx_number_text(char text[FX_NUMBER_SIZE], double value) {
     if (!isfinite(value)) {
         const char *infinity = value > 0 ? "Inf" : "-Inf";
@@ -149,6 +188,12 @@ gsize fx_number_text(char text[FX_NUMBER_SIZE], double value) {
     if (value >= 0 && value < 1e15 && value == floor(value)) {
         return count_text(text, (guint64)value);
     }
+#ifdef __SIZEOF_INT128__
+    if (fabs(value) >= 1e-4 && fabs(value) < 1e15) {
+        text[0] = '-';
+        return (value < 0) + decimal_text(text + (value < 0), fabs(value));
+    }
+#endif
     if (g_ascii_strtod(g_ascii_formatd(text, FX_NUMBER_SIZE, "%.15g", value), NULL) != value) {
         g_ascii_formatd(text, FX_NUMBER_SIZE, "%.17g", value);
     }

@@ -1,8 +1,9 @@
 #include "study/runner.h"
 
+#include "base/memory.h"
+
 #include <pthread.h>
 #include <time.h>
-#include <unistd.h>
 
 /* Subjects quicker than this are stored several at a time; a crash costs no more work than this. */
 enum { BATCH_MICROSECONDS = 10000 };
@@ -193,8 +194,7 @@ guint fx_runner_fit(const FxStudy *study, guint jobs) {
     for (guint i = 0; i < study->conditions->len; i++) {
         bytes = MAX(bytes, ((FxCondition *)study->conditions->pdata[i])->bytes);
     }
-    const guint64 memory = (guint64)sysconf(_SC_PHYS_PAGES) * (guint64)sysconf(_SC_PAGESIZE);
-    const guint64 room = MIN(memory / 4 * 3 / bytes, study->positions);
+    const guint64 room = MIN(fx_memory_limit() / 4 * 3 / bytes, study->positions);
     const guint64 wanted = jobs ? jobs : g_get_num_processors();
     return (guint)MAX(1, MIN(wanted, room));
 }
