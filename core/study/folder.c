@@ -155,7 +155,7 @@ static gboolean claim(FxFolder *folder, const FxFolderPlan *plan, const FxResolv
         return FALSE;
     }
     if (!folder->journal) {
-        if (earlier && fx_manifest_is_complete(earlier)) {
+        if (earlier && fx_manifest_is_complete(earlier) && folder->shard.count == 0) {
             return TRUE;
         }
         if (!lock(folder, error) || !inspect(folder, plan->mode, resolved, &earlier, error)) {

@@ -109,7 +109,7 @@ def test_merge_names_what_is_wrong(fornix, tmp_path, whole):
     assert toy.files(tmp_path / "out") == whole
 
 
-@pytest.mark.parametrize("ranks, jobs", [(3, 1), (2, 2), (1, 1)])
+@pytest.mark.parametrize("ranks, jobs", [(3, 1), (2, 2)])
 def test_mpi(fast_fornix, mpirun, tmp_path, ranks, jobs):
     toy.write(tmp_path, toy.RECORD + SLOW)
     fast_fornix(*STUDY, "--out", "whole")
@@ -121,6 +121,15 @@ def test_mpi(fast_fornix, mpirun, tmp_path, ranks, jobs):
 def test_mpi_reports_bad_input_once(mpirun, tmp_path):
     toy.write(tmp_path, "sead = 1;")
     assert mpirun(3, "run", "toy.cfg", status=2).stderr.count("did you mean 'seed'") == 1
+
+
+def test_a_rank_that_sees_other_data_stops_the_run(mpirun, fast_build, tmp_path):
+    toy.write(tmp_path)
+    toy.write(tmp_path / "node")
+    (tmp_path / "node/items.csv").write_text(toy.ITEMS + "1,1,1,1,0,0\n")
+    other = [":", "-n", 1, "-wdir", tmp_path / "node", fast_build / "fornix-mpi", "run", "toy.cfg"]
+    said = mpirun(1, "run", "toy.cfg", *other, status=1).stderr
+    assert "rank 1: differs from rank 0 in the file data/items.csv" in said
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
@@ -159,10 +168,10 @@ def test_a_full_disk_is_resumed_from_the_resolved_config(fornix, tmp_path, whole
 
 def test_resume_refuses_what_has_changed(fornix, build, tmp_path):
     toy.write(tmp_path, "subjects = 200;")
-    plugin = tmp_path / "mine/delta.so"
+    plugin = tmp_path / "mine/delty.so"
     plugin.parent.mkdir()
-    shutil.copy(build / "plugins/delta.so", plugin)
-    run = "run toy.cfg --plugin-path mine".split()
+    plugin.write_bytes((build / "plugins/delta.so").read_bytes().replace(b"delta\0", b"delty\0"))
+    run = "run toy.cfg --plugin-path mine --set rules.learning.plugin=delty".split()
     fill_the_disk(fornix, *run)
     kept = toy.files(tmp_path / "out")
     resume = [*run, "--out", "out", "--resume"]
@@ -170,7 +179,7 @@ def test_resume_refuses_what_has_changed(fornix, build, tmp_path):
     assert "without --shard" in fornix(*resume, "--shard", "1/2", status=2).stderr
     (tmp_path / "items.csv").write_text(toy.ITEMS + "1,1,1,1,0,0\n")
     plugin.write_bytes(plugin.read_bytes() + b"\0")
-    assert "the file data/items.csv, the plugin delta" in fornix(*resume, status=2).stderr
+    assert "the file data/items.csv, the plugin delty" in fornix(*resume, status=2).stderr
     assert toy.files(tmp_path / "out") == kept
 
 

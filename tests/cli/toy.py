@@ -31,7 +31,8 @@ ITEMS = "cue0,cue1,cue2,cue3,target0,target1\n1,0,1,0,1,0\n0,1,1,0,0,1\n0,0,1,1,
 RECORD = 'record = { activity = { of = "out"; in = "test"; subjects = 4; }; };\n'
 # Subjects whose first weight happens to be large run away in the second stage.
 SOME_DIVERGE = """
-runaway = 0.75;
+runaway = 1.5;
+projections = { cues_out = { gain = 2; }; };
 protocol = { replace = true;
   first = { report = { luck = "random()"; }; };
   test = { run = "probe"; on = "items"; measure = "level"; }; };
