@@ -85,6 +85,7 @@ FxComponent *fx_component_new(FxNetwork *network, const FxPlugin *plugin, const 
         .inputs = fx_network_list(network),
         .uses = fx_network_list(network),
     };
+    g_ptr_array_add(network->components, component);
     take_sizes(component, part);
     for (guint i = 0; i < plugin->field_count; i++) {
         if (plugin->fields[i].role == FX_ROLE_VARIABLE) {

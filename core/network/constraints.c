@@ -86,14 +86,10 @@ static void bind_constraint(FxNetwork *network, FxConstraint *constraint) {
     constraint->context =
         (fx_constraint){&network->host, component->random, views, constraint->views->len};
     for (guint i = 0; i < constraint->views->len; i++) {
-        FxStore *store = fx_store_of(views[i]);
         if (views[i]->banks != views[0]->banks) {
             fx_node_error(component->node, network->diagnostics,
                           "joins projections with different numbers of gates");
             return;
-        }
-        if (methods->settle && !store->changed) {
-            store->changed = g_new0(guint64, word_count(views[i]));
         }
     }
     if (methods->settle) {
@@ -102,6 +98,16 @@ static void bind_constraint(FxNetwork *network, FxConstraint *constraint) {
     if (fx_component_bind(component) && methods->setup) {
         methods->setup(component->self, &constraint->context);
     }
+}
+
+/* Rows that were regrown wait here for the next learning step, so forks and checkpoints need them.
+ */
+static void track_changes(FxNetwork *network, FxProjection *projection) {
+    FxStore *store = projection->store;
+    g_autofree char *name = g_strconcat(projection->part.component->name, ".host.changed", NULL);
+    store->changed =
+        fx_state_add(network->state, name, FX_COUNTERS, word_count(&store->view), FX_MEMORY, NULL)
+            ->data;
 }
 
 void fx_constraints_bind(FxNetwork *network) {
@@ -119,6 +125,9 @@ void fx_constraints_bind(FxNetwork *network) {
                               constraint->component->plugin->name);
             }
             fx_projection_add_user(projection, constraint->component, constraint);
+            if (methods->settle && !projection->store->changed) {
+                track_changes(network, projection);
+            }
         }
     }
     for (guint i = 0; i < network->constraints->len; i++) {

@@ -1,13 +1,5 @@
 #include "network/fork.h"
 
-struct FxFork {
-    FxNetwork *network;
-    GPtrArray *blocks, *signals;
-    FxSynapses *synapses; /* one for each projection, or NULL */
-    gboolean *copied;
-    guint count;
-};
-
 static void free_fork(gpointer data) {
     FxFork *fork = data;
     for (guint i = 0; i < fork->count; i++) {

@@ -3,7 +3,13 @@
 
 #include "network/network.h"
 
-typedef struct FxFork FxFork;
+typedef struct {
+    FxNetwork *network;
+    GPtrArray *blocks, *signals;
+    FxSynapses *synapses; /* one for each projection, or NULL */
+    gboolean *copied;
+    guint count;
+} FxFork;
 
 /* Freed with the network. Weights are copied only if `with_weights`. */
 FxFork *fx_fork_new(FxNetwork *network, gboolean with_weights);

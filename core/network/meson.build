@@ -1,6 +1,9 @@
 core_sources += files(
   'actions.c',
   'change.c',
+  'checkpoint.c',
+  'checkpoint_state.c',
+  'checkpoint_weights.c',
   'component.c',
   'constraints.c',
   'draw.c',

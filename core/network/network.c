@@ -133,6 +133,7 @@ FxNetwork *fx_network_new(const FxNode *config, FxLoader *loader, FxDiagnostics 
     network->regions = fx_network_list(network);
     network->projections = fx_network_list(network);
     network->constraints = fx_network_list(network);
+    network->components = fx_network_list(network);
     network->plugins = fx_network_list(network);
     network->files = fx_network_list(network);
     network->uses = fx_network_list(network);

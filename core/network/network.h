@@ -145,6 +145,7 @@ struct FxNetwork {
     FxParams *params;
     FxState *state, *signals;
     GPtrArray *regions, *projections, *constraints;
+    GPtrArray *components; /* every use of a plugin */
     GHashTable *parts, *snapshots;
     GPtrArray *plugins, *files; /* those in use */
     GArray *owned;

@@ -32,7 +32,6 @@ void fx_store_free(FxStore *store) {
     if (store) {
         fx_synapses_clear(&store->synapses);
         free(store->units);
-        g_free(store->changed);
         g_free(store);
     }
 }
@@ -172,6 +171,17 @@ static void place_rows(FxStore *store, gboolean indexed) {
     }
 }
 
+void fx_store_blank(FxStore *store) {
+    FxSynapses *synapses = &store->synapses;
+    for (guint plane = 0; plane < store->plane_count; plane++) {
+        memset(synapses->planes[plane], 0, synapses->extent * store->view.banks * sizeof(float));
+    }
+    for (gsize j = 0; j < scale_count(store); j++) {
+        synapses->scale[j] = 1;
+    }
+    synapses->scaled = FALSE;
+}
+
 const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projection *), void *self,
                           const fx_projection *context) {
     static const char no_memory[] = "there is not enough memory for its synapses";
@@ -209,13 +219,7 @@ const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projecti
         store->wiring.next_receiver = 0;
         wire(self, context);
     }
-    for (guint plane = 0; plane < store->plane_count; plane++) {
-        memset(synapses->planes[plane], 0, synapses->extent * store->view.banks * sizeof(float));
-    }
-    for (gsize j = 0; j < scale_count(store); j++) {
-        synapses->scale[j] = 1;
-    }
-    synapses->scaled = FALSE;
+    fx_store_blank(store);
     fx_store_replaced(store);
     return store->wiring.faulty ? faulty : NULL;
 }

@@ -97,6 +97,8 @@ guint64 fx_store_estimate(const FxStore *store, const fx_layout *layout);
 /* Lays the synapses out anew, all at 0. `wire` may be NULL. Returns the fault, or NULL. */
 const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projection *), void *self,
                           const fx_projection *context);
+/* Sets every value of every synapse to 0. */
+void fx_store_blank(FxStore *store);
 void fx_store_wire_sender(fx_synapses *view, uint32_t sender, uint32_t first, uint32_t count);
 void fx_store_wire_receiver(fx_synapses *view, uint32_t receiver, const uint32_t *senders,
                             uint32_t count);

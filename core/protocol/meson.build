@@ -1,4 +1,6 @@
 core_sources += files(
+  'checkpoint.c',
+  'checkpoint_keys.c',
   'dataset.c',
   'inline_rows.c',
   'intervention.c',

@@ -1,6 +1,7 @@
 #include "protocol/model.h"
 
 #include "network/component.h"
+#include "protocol/checkpoint.h"
 #include "protocol/dataset.h"
 #include "protocol/measure.h"
 #include "protocol/stage.h"
@@ -8,7 +9,7 @@
 const char *const fx_model_keys[] = {"params",   "signals",     "regions",    "projections",
                                      "rules",    "constraints", "data",       "trials",
                                      "measures", "protocol",    "procedures", "interventions",
-                                     "record",   "runaway",     NULL};
+                                     "record",   "runaway",     "continue",   NULL};
 
 static gboolean find_operand(void *user, const char *name, FxOperand *operand) {
     FxModel *model = user;
@@ -70,7 +71,7 @@ FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *dia
         fx_network_own(network, g_hash_table_new(NULL, NULL), (GDestroyNotify)g_hash_table_unref);
     GPtrArray **lists[] = {&model->datasets,   &model->watched,  &model->birth_order,
                            &model->items,      &model->measures, &model->interventions,
-                           &model->recordings, &model->stages};
+                           &model->recordings, &model->stages,   &model->loads};
     for (guint i = 0; i < G_N_ELEMENTS(lists); i++) {
         *lists[i] = fx_network_list(network);
     }
@@ -92,6 +93,7 @@ FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *dia
     fx_stages_compile(model);
     fx_recordings_check_stages(model);
     fx_interventions_compile(model);
+    fx_checkpoints_bind(model, problems == fx_diagnostics_count(diagnostics));
     describe(model);
     fx_network_built(network);
     return problems == fx_diagnostics_count(diagnostics) ? g_steal_pointer(&model) : NULL;
@@ -123,7 +125,11 @@ FxOutcome fx_model_run(FxModel *model, const FxSubject *subject, char **why) {
     model->running = NULL;
     fx_model_birth(model, subject->seed, subject->subject);
     fx_recordings_open(model);
-    fx_stages_run(model, model->stages);
+    if (!model->continued) {
+        fx_stages_run(model, model->stages);
+    } else if (!network->failure) {
+        fx_stages_continue(model, model->stages, fx_checkpoint_load(model, model->continued));
+    }
     const gboolean stopped = !network->failure && fx_model_halted(model);
     if (!network->failure && !stopped) {
         fx_network_check_all(network);

@@ -32,6 +32,12 @@ FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *dia
 void fx_model_free(FxModel *model);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxModel, fx_model_free)
 
+/* Checks the checkpoints of subjects 2 and up, where each has its own. */
+void fx_model_check_subjects(FxModel *model, guint64 subjects, FxDiagnostics *diagnostics);
+/* In the name of a checkpoint, "{subject}" stands for the subject's number. */
+gboolean fx_file_is_per_subject(const char *name);
+char *fx_file_of_subject(const char *name, guint64 subject);
+
 /* For FX_DIVERGED and FX_FAILED, `why` names the cause, the stage and the step. */
 FxOutcome fx_model_run(FxModel *model, const FxSubject *subject, char **why);
 

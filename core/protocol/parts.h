@@ -8,6 +8,8 @@
 
 typedef struct FxDataset FxDataset;
 typedef struct FxStage FxStage;
+typedef struct FxSave FxSave;
+typedef struct FxLoad FxLoad;
 
 struct FxModel {
     FxNetwork *network;
@@ -17,6 +19,8 @@ struct FxModel {
     GPtrArray *birth_order;        /* all tables, each after those it is made from */
     GPtrArray *items, *measures, *interventions, *recordings;
     GPtrArray *stages; /* the protocol */
+    GPtrArray *loads;  /* those of all stages, and `continued` */
+    FxLoad *continued; /* or NULL */
     FxModelInfo info;
 
     /* While building. */

@@ -1,4 +1,5 @@
 /* Taking one subject through the stages. */
+#include "protocol/checkpoint.h"
 #include "protocol/dataset.h"
 #include "protocol/measure.h"
 #include "protocol/stage.h"
@@ -169,7 +170,22 @@ static void prepare_pass(FxModel *model, const FxStage *stage) {
     refresh_watched(model);
 }
 
-/* Says whether the stage is to go on. */
+/* These two say whether the stage is to go on. */
+static gboolean finish_pass(FxModel *model, const FxStage *stage) {
+    const FxProgress *progress = stage->progress;
+    if (fx_model_halted(model)) {
+        return FALSE;
+    }
+    model->running = stage;
+    refresh_watched(model);
+    for (guint i = 0; i < stage->report_count; i++) {
+        write_row(model, stage, progress->passes, stage->reports[i].name,
+                  fx_value(&stage->reports[i].value));
+    }
+    fx_recordings_write(model, stage->recordings[FX_EACH_STAGE]);
+    return !stage->repeat_node || fx_value(&stage->after) == 0;
+}
+
 static gboolean run_pass(FxModel *model, const FxStage *stage) {
     FxProgress *progress = stage->progress;
     progress->pass++;
@@ -182,17 +198,7 @@ static gboolean run_pass(FxModel *model, const FxStage *stage) {
         run_trials(model, stage);
     }
     fx_stages_run(model, stage->stages);
-    if (fx_model_halted(model)) {
-        return FALSE;
-    }
-    model->running = stage;
-    refresh_watched(model);
-    for (guint i = 0; i < stage->report_count; i++) {
-        write_row(model, stage, progress->passes, stage->reports[i].name,
-                  fx_value(&stage->reports[i].value));
-    }
-    fx_recordings_write(model, stage->recordings[FX_EACH_STAGE]);
-    return !stage->repeat_node || fx_value(&stage->after) == 0;
+    return finish_pass(model, stage);
 }
 
 static void switch_off(FxNetwork *network, const GPtrArray *parts, gboolean off) {
@@ -217,6 +223,22 @@ static void damage(FxNetwork *network, const FxStage *stage) {
     }
 }
 
+static void run_passes(FxModel *model, const FxStage *stage, gboolean more) {
+    while (more && stage->progress->pass < stage->progress->pass_count && !fx_model_halted(model)) {
+        more = run_pass(model, stage);
+    }
+    if (stage->save && !fx_model_halted(model)) {
+        fx_checkpoint_save(model, stage);
+    }
+}
+
+static void leave_stage(FxNetwork *network, const FxStage *stage) {
+    switch_off(network, stage->off, FALSE);
+    if (stage->fork && !network->failure) {
+        fx_fork_restore(stage->fork, stage->kept);
+    }
+}
+
 static void run_stage(FxModel *model, const FxStage *stage) {
     FxNetwork *network = model->network;
     FxProgress *progress = stage->progress;
@@ -228,16 +250,40 @@ static void run_stage(FxModel *model, const FxStage *stage) {
     if (stage->fork) {
         fx_fork_save(stage->fork);
     }
+    if (stage->load && !network->failure) {
+        fx_checkpoint_load(model, stage->load);
+    }
     damage(network, stage);
     switch_off(network, stage->off, TRUE);
     progress->pass_count = (double)fx_count(network, &stage->repeat, stage->repeat_node);
     progress->pass = 0;
-    while (progress->pass < progress->pass_count && !fx_model_halted(model) &&
-           run_pass(model, stage)) {
+    run_passes(model, stage, TRUE);
+    leave_stage(network, stage);
+}
+
+static void continue_stage(FxModel *model, const FxStage *stage, const FxStage *saver) {
+    model->running = stage;
+    switch_off(model->network, stage->off, TRUE);
+    if (stage != saver) {
+        /* The config may have made the loop longer or shorter since. */
+        if (!stage->repeat.expr) {
+            stage->progress->pass_count = stage->repeat.constant;
+        }
+        fx_stages_continue(model, stage->stages, saver);
+        run_passes(model, stage, finish_pass(model, stage));
     }
-    switch_off(network, stage->off, FALSE);
-    if (stage->fork && !network->failure) {
-        fx_fork_restore(stage->fork, stage->kept);
+    leave_stage(model->network, stage);
+}
+
+void fx_stages_continue(FxModel *model, const GPtrArray *stages, const FxStage *saver) {
+    gboolean reached = FALSE;
+    for (guint i = 0; i < stages->len && !fx_model_halted(model); i++) {
+        if (reached) {
+            run_stage(model, stages->pdata[i]);
+        } else if (fx_stage_holds(stages->pdata[i], saver)) {
+            continue_stage(model, stages->pdata[i], saver);
+            reached = TRUE;
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 #include "protocol/stage.h"
 
 #include "network/names.h"
+#include "protocol/checkpoint.h"
 #include "protocol/dataset.h"
 #include "protocol/measure.h"
 
@@ -8,7 +9,7 @@ static const char *const TRIAL_KEYS[] = {"run",     "epochs", "trials", "order",
                                          "measure", "track",  "every",  "then",  NULL};
 static const char *const STAGE_KEYS[] = {"when",   "fork",   "keep",  "lesion", "freeze", "off",
                                          "repeat", "while",  "set",   "clear",  "make",   "stages",
-                                         "on",     "report", "until", NULL};
+                                         "on",     "report", "until", "load",   "save",   NULL};
 
 static void compile_group(FxModel *model, const FxNode *group, FxStage *parent, GPtrArray *stages);
 
@@ -260,6 +261,7 @@ static void compile_keys(FxModel *model, FxStage *stage) {
         compile_inner(model, stage, fx_node_get(node, "stages"));
     }
     compile_reports(model, stage);
+    fx_checkpoints_compile(model, stage);
     compile_fork(model, stage);
 }
 
@@ -333,6 +335,13 @@ void fx_stages_compile(FxModel *model) {
     fx_trials_check_unused(model);
     network->rehearsing = FALSE;
     network->streams = model->state;
+}
+
+gboolean fx_stage_holds(const FxStage *stage, const FxStage *inner) {
+    while (inner && inner != stage) {
+        inner = inner->parent;
+    }
+    return inner != NULL;
 }
 
 static FxStage *search(const GPtrArray *stages, const char *path, GPtrArray *known) {

@@ -48,6 +48,8 @@ struct FxStage {
     FxValue when, repeat, before, after;
     const FxNode *repeat_node;
     FxFork *fork;
+    FxSave *save; /* or NULL */
+    FxLoad *load; /* or NULL */
     GPtrArray *kept, *lesioned, *frozen, *off, *cleared, *made, *interventions;
     GPtrArray *recordings[FX_RATES];
     FxOp set;
@@ -64,6 +66,10 @@ gboolean fx_stage_operand(const FxModel *model, const char *name, FxOperand *ope
 /* Reports a string that is not the path of a stage. */
 FxStage *fx_find_stage(FxModel *model, const FxNode *path);
 void fx_stages_run(FxModel *model, const GPtrArray *stages);
+/* Goes on from just after `saver`, one of these stages or inside one, wrote its checkpoint. */
+void fx_stages_continue(FxModel *model, const GPtrArray *stages, const FxStage *saver);
+/* Whether `inner` is this stage or inside it. */
+gboolean fx_stage_holds(const FxStage *stage, const FxStage *inner);
 /* Where the subject is, as "in stage 'learn.train', step 12". */
 char *fx_stage_position(const FxStage *stage);
 
