@@ -116,12 +116,37 @@ static void rename_varied_files(FxResolved *resolved, const FxStudy *study, guin
     }
 }
 
+/* Where each subject has a checkpoint of its own, one checksum covers them all. */
+static char *checksum_of(const FxStudy *study, const char *source, GError **error) {
+    if (!fx_file_is_per_subject(source) || g_file_test(source, G_FILE_TEST_EXISTS)) {
+        return fx_file_checksum(source, error);
+    }
+    guint64 subjects = 0;
+    for (guint i = 0; i < study->conditions->len; i++) {
+        subjects = MAX(subjects, ((const FxCondition *)study->conditions->pdata[i])->subjects);
+    }
+    g_autoptr(GChecksum) all = g_checksum_new(G_CHECKSUM_SHA256);
+    for (guint64 subject = 1; subject <= subjects; subject++) {
+        g_autofree char *path = fx_file_of_subject(source, subject);
+        /* The conditions that read these files may have fewer subjects than others. */
+        if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
+            break;
+        }
+        g_autofree char *one = fx_file_checksum(path, error);
+        if (!one) {
+            return NULL;
+        }
+        g_checksum_update(all, (const guchar *)one, -1);
+    }
+    return g_strdup(g_checksum_get_string(all));
+}
+
 FxResolved *fx_resolved_new(const FxStudy *study, GError **error) {
     g_autoptr(FxResolved) resolved = g_new0(FxResolved, 1);
     resolved->files = g_ptr_array_new_with_free_func(data_file_free);
     for (guint i = 0; i < study->files->len; i++) {
         FxDataFile *file = (FxDataFile *)file_of(resolved, study->files->pdata[i]);
-        if (!file->checksum && !(file->checksum = fx_file_checksum(file->source, error))) {
+        if (!file->checksum && !(file->checksum = checksum_of(study, file->source, error))) {
             return NULL;
         }
     }

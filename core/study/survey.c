@@ -177,6 +177,7 @@ static void survey(FxStudy *study, FxCondition *condition, const FxNode *config,
         note_series(study, condition, info->series);
         note_network(study, condition, info);
         note_inputs(study, info);
+        fx_model_check_subjects(model, condition->subjects, diagnostics);
         fx_expectations_bind(study, condition, config, diagnostics);
     }
 }
