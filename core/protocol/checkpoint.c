@@ -210,9 +210,6 @@ static void check_interventions(FxCheckpoint *checkpoint) {
 }
 
 static const FxStage *find_saver(FxCheckpoint *checkpoint, const FxModel *model) {
-    if (!fx_checkpoint_find(checkpoint, "stage")) {
-        fx_checkpoint_fail(checkpoint, "holds only part of a subject, so it cannot be continued");
-    }
     g_auto(GStrv) names = fx_checkpoint_texts(checkpoint, "stage");
     const char *name = names[0] ? names[0] : "";
     const FxStage *stage = find_stage(model->stages, name);
@@ -248,6 +245,10 @@ static void take_forks(FxCheckpoint *checkpoint, const FxStage *stage) {
 
 static const FxStage *take_subject(FxCheckpoint *checkpoint, FxModel *model,
                                    const FxSelection *selection) {
+    if (selection->progress && fx_checkpoint_find(checkpoint, "plugins") &&
+        !fx_checkpoint_find(checkpoint, "stage")) {
+        fx_checkpoint_fail(checkpoint, "holds only part of a subject, so it cannot be continued");
+    }
     fx_checkpoint_begin_reading(checkpoint);
     const guint64 seed = fx_checkpoint_number(checkpoint, "seed");
     const guint64 subject = fx_checkpoint_number(checkpoint, "subject");
