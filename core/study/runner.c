@@ -3,10 +3,12 @@
 #include "base/memory.h"
 
 #include <pthread.h>
+#include <signal.h>
 #include <time.h>
 
-/* Subjects quicker than this are stored several at a time; a crash costs no more work than this. */
+/* Subjects quicker than this are stored several at a time; a kill costs no more work than this. */
 enum { BATCH_MICROSECONDS = 10000 };
+enum { SPARE_STACK = 1 << 16, RESCUE_MILLISECONDS = 1000 };
 
 /* POSIX threads, because ThreadSanitizer cannot see GLib's locks. */
 struct FxRunner {
@@ -21,6 +23,7 @@ struct FxRunner {
     pthread_cond_t ended;
     guint active;
     GError *error;
+    gint holding; /* workers that may have finished subjects to store; atomic */
 };
 
 typedef struct {
@@ -31,7 +34,10 @@ typedef struct {
     char *folder;
     GHashTable *series; /* FxSeries, keyed by the addresses of the model's names */
     GString *records;
+    gsize finished; /* how much of `records` is whole subjects */
 } Worker;
+
+static _Thread_local Worker *this_worker;
 
 static gboolean backlog_take(void *user, guint64 *position) {
     FxBacklog *backlog = user;
@@ -128,6 +134,7 @@ static gboolean run_subject(Worker *worker, guint64 position, GError **error) {
     const FxOutcome outcome = fx_model_run(worker->model, &subject, &why);
     if (outcome == FX_FINISHED || outcome == FX_DIVERGED) {
         fx_record_end(worker->records, start, position, outcome == FX_DIVERGED ? why : NULL);
+        worker->finished = worker->records->len;
         return TRUE;
     }
     g_string_truncate(worker->records, start);
@@ -145,6 +152,7 @@ static void store(Worker *worker) {
     runner->work.store(runner->work.user, worker->records->str, worker->records->len, &error);
     fx_runner_unlock(runner);
     g_string_truncate(worker->records, 0);
+    worker->finished = 0;
     if (error) {
         fx_runner_fail(runner, error);
     }
@@ -158,11 +166,34 @@ static gboolean take(FxRunner *runner, guint64 *position) {
     return more;
 }
 
+void fx_runner_rescue(void) {
+    Worker *worker = g_steal_pointer(&this_worker);
+    if (!worker) {
+        return;
+    }
+    FxRunner *runner = worker->runner;
+    g_atomic_int_set(runner->stop, 1);
+    if (worker->finished) {
+        g_string_truncate(worker->records, worker->finished);
+        store(worker);
+    }
+    g_atomic_int_add(&runner->holding, -1);
+    for (int i = 0; i < RESCUE_MILLISECONDS && g_atomic_int_get(&runner->holding) > 0; i++) {
+        g_usleep(1000);
+    }
+}
+
 static gpointer work(gpointer data) {
     FxRunner *runner = data;
     Worker worker = {.runner = runner,
                      .series = g_hash_table_new_full(hash_addresses, same_addresses, g_free, NULL),
                      .records = g_string_new(NULL)};
+    /* A handler needs a stack of its own to report a plugin that has used up this one. */
+    g_autofree void *spare = g_malloc(SPARE_STACK);
+    stack_t earlier;
+    sigaltstack(&(stack_t){.ss_sp = spare, .ss_size = SPARE_STACK}, &earlier);
+    g_atomic_int_inc(&runner->holding);
+    this_worker = &worker;
     GError *error = NULL;
     gint64 stored_at = g_get_monotonic_time();
     guint64 position = 0;
@@ -178,6 +209,9 @@ static gpointer work(gpointer data) {
     if (worker.records->len) {
         store(&worker);
     }
+    this_worker = NULL;
+    g_atomic_int_add(&runner->holding, -1);
+    sigaltstack(&earlier, NULL);
     drop_model(&worker);
     g_hash_table_unref(worker.series);
     g_string_free(worker.records, TRUE);

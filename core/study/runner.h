@@ -47,5 +47,8 @@ void fx_runner_lock(FxRunner *runner);
 void fx_runner_unlock(FxRunner *runner);
 /* Stops the run, and takes over the error. The first one counts. */
 void fx_runner_fail(FxRunner *runner, GError *error);
+/* For the handler of a crash in a plugin: stops the run, stores the subjects that this thread has
+ * finished, and gives the other threads a moment to store theirs. */
+void fx_runner_rescue(void);
 /* Waits for the threads and frees the runner. Being stopped is not an error. */
 gboolean fx_runner_finish(FxRunner *runner, GError **error);

@@ -1,4 +1,5 @@
-/* A region that brings the program down, in the way that `how` names, once `now` is not 0. */
+/* A region that brings the program down in the way that `how` names, once `now` is not 0.
+ * CRASHER_SPARES stops that, so that a run can be resumed with the very same file. */
 #include <fornix/region.h>
 #include <stdlib.h>
 
@@ -23,7 +24,7 @@ static uint64_t recurse(uint64_t depth) {
 
 static void update(void *instance, const fx_region *region) {
     const Crasher *self = instance;
-    switch (self->now != 0 ? self->how : -1) {
+    switch (self->now != 0 && !getenv("CRASHER_SPARES") ? self->how : -1) {
     case WRITE:
         *self->nowhere = 1;
         break;

@@ -1,7 +1,7 @@
 #include "crash.h"
 
 #include "cli.h"
-#include "loader/loader.h"
+#include "study/runner.h"
 
 #include <execinfo.h>
 #include <signal.h>
@@ -10,7 +10,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-enum { FRAMES = 64, SPARE_STACK = 1 << 16 };
+enum { FRAMES = 64, SPARE_STACK = 1 << 16, RESCUE_SECONDS = 5 };
 
 static const struct {
     int number;
@@ -26,7 +26,7 @@ static const struct {
 
 static struct sigaction earlier[G_N_ELEMENTS(fatal)];
 
-/* Nothing here allocates or uses stdio: the heap may be what is broken. */
+/* Without stdio or allocation: the heap may be what is broken. */
 static void say(const char *const *pieces) {
     for (; *pieces && write(STDERR_FILENO, *pieces, strlen(*pieces)) >= 0; pieces++) {
     }
@@ -60,16 +60,22 @@ static const FxPlugin *plugin_in_registers(const siginfo_t *info, const ucontext
 #endif
 }
 
-/* Of several threads that crash at once, the first speaks. */
+/* Of several threads that crash at once, the first speaks. The rescue comes last and has a time
+ * limit, since it does need the heap. */
 G_GNUC_NORETURN static void blame(const FxPlugin *plugin, const char *cause) {
     static gint speakers;
-    while (g_atomic_int_add(&speakers, 1) > 0) {
-        pause();
+    const gboolean first = g_atomic_int_add(&speakers, 1) == 0;
+    if (first) {
+        say((const char *const[]){
+            "\nfornix: the plugin '", plugin->name, "' ", cause,
+            ".\nTo find the fault: fornix validate ", plugin->path,
+            "\nWith --out, the subjects that had finished are kept in that folder.\n", NULL});
+        alarm(RESCUE_SECONDS);
     }
-    say((const char *const[]){"\nfornix: the plugin '", plugin->name, "' ", cause,
-                              ".\nTo find the fault: fornix validate ", plugin->path,
-                              "\nSubjects that had finished are kept; --resume runs the rest.\n",
-                              NULL});
+    fx_runner_rescue();
+    if (!first) {
+        sleep(RESCUE_SECONDS);
+    }
     _exit(FX_EXIT_FAILED);
 }
 
