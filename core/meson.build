@@ -38,3 +38,5 @@ core = declare_dependency(
   include_directories: [public_headers, core_headers],
   dependencies: core_dependencies,
 )
+
+subdir('embedding')

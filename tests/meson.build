@@ -12,6 +12,7 @@ endif
 subdir('kernels')
 subdir('config')
 subdir('loader')
+subdir('embedding')
 subdir('data')
 subdir('protocol')
 subdir('study')

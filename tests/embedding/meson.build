@@ -1,0 +1,1 @@
+suites += {'embedding': [files('test_embedding.c'), embedding_sources]}
