@@ -50,5 +50,5 @@ echo 'activate-noawait ldconfig' >"$package/DEBIAN/triggers"
 (cd "$package" && find usr -type f -print0 | sort -z | xargs -0 md5sum >DEBIAN/md5sums)
 
 file=$out/fornix_${version}_$architecture.deb
-dpkg-deb --root-owner-group --build "$package" "$file" >&2
+dpkg-deb -Zgzip --root-owner-group --build "$package" "$file" >&2
 echo "$file"

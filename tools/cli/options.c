@@ -105,6 +105,22 @@ static int check(FxOptions *options, const FxUsage *usage, const char *jobs, con
     return FX_EXIT_DONE;
 }
 
+/* Someone with only an install has no configs/ folder, yet the manual's commands should work. */
+static void fall_back_on_shipped(char **operand, gboolean quiet) {
+    static const char top[] = "configs/";
+    const char *inside = *operand + (g_str_has_prefix(*operand, top) ? sizeof top - 1 : 0);
+    g_autofree char *first = g_strndup(*operand, strcspn(*operand, "/"));
+    g_autofree char *shipped = g_build_filename(fx_shipped_configs(), inside, NULL);
+    if (*first && !g_file_test(first, G_FILE_TEST_EXISTS) &&
+        g_file_test(shipped, G_FILE_TEST_EXISTS)) {
+        if (!quiet) {
+            fprintf(stderr, "Using the shipped %s\n", shipped);
+        }
+        g_free(*operand);
+        *operand = g_steal_pointer(&shipped);
+    }
+}
+
 gboolean fx_options_parse(FxOptions *options, char **argv, const FxUsage *usage) {
     g_autofree char *jobs = NULL;
     g_autofree char *shard = NULL;
@@ -113,6 +129,10 @@ gboolean fx_options_parse(FxOptions *options, char **argv, const FxUsage *usage)
                       &g_array_index(entries, GOptionEntry, 0), &options->operands) ||
         check(options, usage, jobs, shard) != FX_EXIT_DONE) {
         return FALSE;
+    }
+    for (GStrv operand = options->operands; *operand && (usage->sets & FX_OPTIONS_CONFIG);
+         operand++) {
+        fall_back_on_shipped(operand, options->quiet);
     }
     options->request.config = g_strdup(options->operands[0]);
     g_autoptr(GError) error = NULL;

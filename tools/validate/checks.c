@@ -1,6 +1,7 @@
 #include "checks.h"
 
 #include "image.h"
+#include "kernels/kernels.h"
 
 enum { SEED = 1, OTHER_SEED = 2, LITTER = 0x4B };
 
@@ -103,16 +104,8 @@ static void check_signals(const void *request) {
 }
 
 static enum fx_simd widest_simd(void) {
-#if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
-        return FX_SIMD_AVX512;
-    }
-    if (__builtin_cpu_supports("avx2")) {
-        return FX_SIMD_AVX2;
-    }
-#endif
-    return FX_SIMD_SCALAR;
+    const FxKernels *kernels = fx_kernels_choose(NULL);
+    return kernels ? kernels->simd : FX_SIMD_SCALAR;
 }
 
 static void run_again(Case test) {
