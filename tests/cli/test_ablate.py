@@ -148,3 +148,10 @@ def test_bad_ablations(fornix, tmp_path, options, cause):
     toy.write(tmp_path)
     assert cause in fornix("ablate", "toy.cfg", "--out", "out", *options.split(), status=2).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_long_ranking_shows_what_the_config_makes_claims_about(fornix, tmp_path):
+    claim = 'stage = "learn"; measure = "error"; step = 1; within = [0, 1];'
+    toy.write(tmp_path, f"subjects = 2; expect = {{ x = {{ {claim} }}; }};")
+    lines = fornix("ablate", "toy.cfg", "--each", "--vary", "params.epochs=1:4").stdout.splitlines()
+    assert "learn.error" in lines and lines[-1] == "--measure also shows: test.error"

@@ -166,27 +166,60 @@ static void show_ranking(const FxResults *results, const GPtrArray *conditions,
     print_rows(results->study, table);
 }
 
-static void show_rankings(const FxResults *results) {
-    const FxStudy *study = results->study;
-    /* Where not all fit, those that the protocol ends with are the likeliest outcomes. */
-    const guint fitting = MAX(1, MOST_ROWS / (study->conditions->len + 3));
-    const guint left_out =
-        study->comparing.measure ? 0 : study->series->len - MIN(study->series->len, fitting);
-    g_autoptr(GString) others = g_string_new(NULL);
-    for (guint id = 0; id < study->series->len; id++) {
-        const FxSeries *series = study->series->pdata[id];
-        if (id < left_out) {
-            g_string_append_printf(others, "%s%s.%s", id ? ", " : "", series->stage,
-                                   series->measure);
-        } else if (fx_study_focuses_on(study, series)) {
-            show_ranking(results, study->conditions, results->comparisons, series, "");
-            if (study->comparing.best) {
-                show_ranking(results, results->best_points, results->best, series,
-                             ", each at its best point");
+static gboolean says(const FxNode *claim, const char *key, const char *word) {
+    const FxNode *node = fx_node_get(claim, key);
+    return node && g_strcmp0(node->text, word) == 0;
+}
+
+static gboolean is_claimed(const FxStudy *study, const FxSeries *series) {
+    const FxNode *expect = fx_node_get(study->root, "expect");
+    for (guint i = 0; i < fx_node_count(expect); i++) {
+        const FxNode *claim = fx_node_at(expect, i);
+        if (says(claim, "measure", series->measure) &&
+            (!fx_node_get(claim, "stage") || says(claim, "stage", series->stage))) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+/* Where not all series fit, the likeliest outcomes are those that `expect` speaks of, and then
+ * those that the protocol ends with. */
+static gboolean *choose_series(const FxStudy *study) {
+    gboolean *chosen = g_new0(gboolean, study->series->len);
+    guint room = study->comparing.measure ? G_MAXUINT
+                                          : MAX(2, MOST_ROWS / (study->conditions->len + 3));
+    for (int round = 0; round < 2; round++) {
+        for (guint id = study->series->len; room && id-- > 0;) {
+            const FxSeries *series = study->series->pdata[id];
+            if (!chosen[id] && fx_study_focuses_on(study, series) &&
+                (round || is_claimed(study, series))) {
+                chosen[id] = TRUE;
+                room--;
             }
         }
     }
-    if (left_out) {
+    return chosen;
+}
+
+static void show_rankings(const FxResults *results) {
+    const FxStudy *study = results->study;
+    g_autofree gboolean *chosen = choose_series(study);
+    g_autoptr(GString) others = g_string_new(NULL);
+    for (guint id = 0; id < study->series->len; id++) {
+        const FxSeries *series = study->series->pdata[id];
+        if (!chosen[id]) {
+            g_string_append_printf(others, "%s%s.%s", others->len ? ", " : "", series->stage,
+                                   series->measure);
+            continue;
+        }
+        show_ranking(results, study->conditions, results->comparisons, series, "");
+        if (study->comparing.best) {
+            show_ranking(results, results->best_points, results->best, series,
+                         ", each at its best point");
+        }
+    }
+    if (others->len && !study->comparing.measure) {
         printf("\n--measure also shows: %s\n", others->str);
     }
 }
