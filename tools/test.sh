@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.." || exit
 # shellcheck source=tools/packages.sh
 source tools/packages.sh
 
-steps=(lint headers abi unit cli threads)
+steps=(lint headers abi unit cli threads models)
 work=$PWD/build-test
 jobs=${JOBS:-$(nproc)}
 passed=0 failed=0 skipped=0
@@ -89,6 +89,19 @@ run_pytest() {
 step_cli() { run_pytest asan -n "$jobs" --dist loadfile tests/cli; }
 
 step_threads() { run_pytest tsan tests/cli/test_threads.py; }
+
+# Each model's entry config. `fornix verify configs` runs every replication, and takes far longer.
+step_models() {
+    build release || return
+    local status=0
+    "$work/release/fornix" verify --jobs "$jobs" configs/tutorial configs/{schema,gating}/learn.cfg \
+        configs/{theremin/ab-ac,dual-network/extract,pavlov/xor}.cfg >"$work/models.log" || status=1
+    sed '$d' "$work/models.log"
+    tail -n 1 "$work/models.log" >"$work/counts"
+    ((passed += $(total '\d+(?= passed)' "$work/counts")))
+    ((failed += $(total '\d+(?= failed)' "$work/counts")))
+    return $status
+}
 
 for step; do
     if [[ " ${steps[*]} " != *" $step "* ]]; then

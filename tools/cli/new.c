@@ -119,7 +119,7 @@ int fx_command_new(char **argv) {
         printf("Wrote %s/. Edit %s.c there, and try it:\n"
                "  cd %s\n"
                "  meson setup build\n"
-               "  meson test -C build\n"
+               "  meson test -C build --print-errorlogs\n"
                "  fornix run %s.cfg --plugin-path build\n",
                name, name, name, name);
     }
