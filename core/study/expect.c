@@ -157,7 +157,7 @@ static void bind_pick(const FxStudy *study, FxPick *pick, const FxParams *params
         fx_node_error(pick->measure, diagnostics,
                       "several stages report '%s', so `stage` must pick one of: %s",
                       pick->measure->text, listed);
-    } else if (!pick->series) {
+    } else if (pick->stage && !pick->series) {
         fx_node_error(pick->stage, diagnostics, "no stage '%s' reports '%s'; these do: %s",
                       pick->stage->text, pick->measure->text, listed);
     }

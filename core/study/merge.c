@@ -106,8 +106,8 @@ static FxJournal *open_journal(const FxStudy *study, const char *shard, GError *
     }
     if (!sound) {
         g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
-                    "%s: is missing or damaged; run shard %u/%u again with --resume", path, part.index,
-                    part.count);
+                    "%s: is missing or damaged; run shard %u/%u again with --resume", path,
+                    part.index, part.count);
         return NULL;
     }
     return g_steal_pointer(&journal);

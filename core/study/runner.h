@@ -38,7 +38,7 @@ typedef struct FxRunner FxRunner;
 guint fx_runner_fit(const FxStudy *study, guint jobs);
 /* `folder` is the output folder, or NULL. Setting `*stop` abandons the subjects under way; the
  * runner sets it too when one fails. */
-FxRunner *fx_runner_start(const FxStudy *study, const char *folder, FxWork work, guint jobs,
+FxRunner *fx_runner_start(const FxStudy *study, const char *folder, FxWork source, guint jobs,
                           gint *stop);
 /* Waits for at most so long, and tells whether all threads have ended. */
 gboolean fx_runner_wait(FxRunner *runner, gint64 microseconds);

@@ -31,7 +31,11 @@ def values(folder, condition):
         ("lesion", "fixed", "projections = { fixed = { gain = 0; }; };"),
         ("lesion", "fixed+cues_out", 'interventions = { x = { lesion = "out"; }; };'),
         ("lesion", "fixed@test", 'protocol = { test = { lesion = "fixed"; }; };'),
-        ("lesion", "cues:50%", 'interventions = { ablation = { lesion = "cues"; share = 0.5; }; };'),
+        (
+            "lesion",
+            "cues:50%",
+            'interventions = { ablation = { lesion = "cues"; share = 0.5; }; };',
+        ),
         ("freeze", "out", "params = { rate = 0; };"),
     ],
 )

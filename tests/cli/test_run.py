@@ -207,6 +207,27 @@ def test_all_problems_come_in_one_go(fornix, tmp_path):
         assert any(f"toy.cfg:{line}:" in text and word in text for text in said.splitlines())
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "conditions = 3; vary = 3; ablate = 3; expect = 3; only = 3; skip_expect = 3;",
+        'conditions = ( {} ); expect = ( { measure = "level"; } ); title = 1; seed = -1;',
+        "conditions = { a = 1; b = { expect = {}; }; }; expect = { x = 1; y = {}; };",
+        'vary = ( {}, { path = 1; values = 1; }, { path = "seed"; values = ( {} ); }, "=", "" );',
+        'ablate = { rule = [ "", "=", "all=:" ]; lesion = [ "", "@", ":" ]; each = 1; x = 1; };',
+        'ablate = { rule = "all=oja"; each = true; }; projections = ( 1, {} ); regions = 2;',
+        'ablate = { rule = "fixed=oja,learning"; }; rules = { learning = 1; }; interventions = 1;',
+        'ablate = { rule = "fixed=oja"; }; projections = { fixed = { rule = ( 1 ); }; };',
+        "compare = { best = 1; measure = 1; step = -1; baseline = 1; x = 1; };",
+        "expect = { x = { measure = 1; stage = 1; step = {}; minus = 1; within = 1; }; };",
+        'expect = { x = { measure = "level"; within = { a = 1; b = (); }; published = (); }; };',
+    ],
+)
+def test_values_of_the_wrong_kind_are_refused(fornix, tmp_path, text):
+    toy.write(tmp_path, text)
+    assert "toy.cfg:3:" in fornix("check", "toy.cfg", "--subjects", 2, status=2).stderr
+
+
 def test_check_prints_sizes(fornix, tmp_path):
     toy.write(tmp_path)
     rows = [line.split() for line in fornix("check", "toy.cfg").stdout.splitlines()]

@@ -90,7 +90,7 @@ def test_more_shards_than_subjects(fornix, tmp_path):
 def test_merge_names_what_is_wrong(fornix, tmp_path, whole):
     run_shards(fornix, 3)
     fornix(*STUDY, "--seed", 2, "--shard", "2/3", "--out", "foreign")
-    said = fornix("merge", "s1", "foreign", "s1", "whole", "absent", "--out", "out", status=2).stderr
+    said = fornix(*"merge s1 foreign s1 whole absent --out out".split(), status=2).stderr
     for part in (
         "foreign: is from another study than s1",
         "s1: is shard 1/3, and so is s1",

@@ -187,8 +187,8 @@ static gboolean is_claimed(const FxStudy *study, const FxSeries *series) {
  * those that the protocol ends with. */
 static gboolean *choose_series(const FxStudy *study) {
     gboolean *chosen = g_new0(gboolean, study->series->len);
-    guint room = study->comparing.measure ? G_MAXUINT
-                                          : MAX(2, MOST_ROWS / (study->conditions->len + 3));
+    guint room =
+        study->comparing.measure ? G_MAXUINT : MAX(2, MOST_ROWS / (study->conditions->len + 3));
     for (int round = 0; round < 2; round++) {
         for (guint id = study->series->len; room && id-- > 0;) {
             const FxSeries *series = study->series->pdata[id];
