@@ -2,18 +2,27 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 1 << 21 };
 
 void *fx_memory_try(gsize count, gsize size) {
     gsize bytes = 0;
     if (!g_size_checked_mul(&bytes, count, size) || bytes > G_MAXSSIZE) {
         return NULL;
     }
+    /* Huge pages spare scattered reads of a large array most of their page-table walks. */
+    const gsize alignment = bytes / 2 >= HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
+    void *memory =
+        aligned_alloc(alignment, (MAX(bytes, 1) + alignment - 1) / alignment * alignment);
     bytes = (MAX(bytes, 1) + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    void *memory = aligned_alloc(ALIGNMENT, bytes);
+#ifdef MADV_HUGEPAGE
+    if (memory && alignment == HUGE_PAGE) {
+        madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    }
+#endif
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 

@@ -7,6 +7,7 @@
 
 /* Scales beyond this or its inverse are folded in, long before stored values could overflow. */
 #define SCALE_LIMIT 0x1p40F
+#define MANY_RECEIVERS 8192U
 
 void fx_store_fold(FxStore *store) {
     FxSynapses *synapses = &store->synapses;
@@ -47,6 +48,39 @@ void fx_store_mark(FxStore *store, uint32_t bank, const float *receivers) {
     }
 }
 
+/* With many receivers and few of them active, a bit for each stays in cache where `post` would not,
+ * and most weights need not be touched. Says whether that was so, and the term has been added. */
+static gboolean add_to_few(FxStore *owner, uint32_t bank, const float *pre, uint32_t senders,
+                           const float *post) {
+    const uint32_t receivers = owner->view.receivers;
+    const uint32_t active = receivers < MANY_RECEIVERS
+                                ? receivers
+                                : owner->kernels->nonzero(post, receivers, owner->groups);
+    if (active > receivers / 16) {
+        return FALSE;
+    }
+    uint32_t *bits = memset(owner->factors, 0, (receivers / 32 + 1) * sizeof(uint32_t));
+    for (uint32_t k = 0; k < active; k++) {
+        bits[owner->groups[k] / 32] |= 1U << owner->groups[k] % 32;
+    }
+    for (uint32_t k = 0; k < senders; k++) {
+        fx_store_prefetch(owner, owner->units + k, senders - k, NULL);
+        const FxRow row = owner->synapses.rows[owner->units[k]];
+        const uint32_t *index = owner->synapses.index + row.offset;
+        float *weights = fx_store_plane(owner, 0, bank) + row.offset;
+        uint32_t *places = owner->groups;
+        uint32_t found = 0;
+        for (uint32_t n = 0; n < row.count; n++) {
+            places[found] = n;
+            found += bits[index[n] / 32] >> index[n] % 32 & 1U;
+        }
+        for (uint32_t n = 0; n < found; n++) {
+            weights[places[n]] += pre[owner->units[k]] * post[index[places[n]]];
+        }
+    }
+    return TRUE;
+}
+
 static void add_term(FxStore *owner, uint32_t bank, const fx_term *term, float gate) {
     const FxKernels *kernels = owner->kernels;
     const FxSynapses *synapses = &owner->synapses;
@@ -63,7 +97,9 @@ static void add_term(FxStore *owner, uint32_t bank, const fx_term *term, float g
         const FxMatrix matrix = fx_store_matrix(owner, 0, bank);
         kernels->add_outer(&matrix, term->pre, owner->units, count, post, owner->groups, groups);
     }
-    for (uint32_t k = 0; k < count && !synapses->stride; k++) {
+    const gboolean done =
+        synapses->stride || (synapses->index && add_to_few(owner, bank, term->pre, count, post));
+    for (uint32_t k = 0; k < count && !done; k++) {
         const FxRow *row = &synapses->rows[owner->units[k]];
         float *weights = fx_store_plane(owner, 0, bank) + row->offset;
         const float pre = term->pre[owner->units[k]];

@@ -20,6 +20,7 @@ core_sources += files(
   'projection.c',
   'region.c',
   'send.c',
+  'sorter.c',
   'state.c',
   'store.c',
   'visit.c',

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "network/sorter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -135,25 +136,13 @@ void fx_store_wire_receiver(fx_synapses *view, uint32_t receiver, const uint32_t
     store->wiring.faulty |= receiver >= view->receivers || store->wiring.by_range ||
                             receiver < store->wiring.next_receiver;
     store->wiring.next_receiver = receiver + 1;
-    FxRow *rows = store->synapses.rows;
-    uint32_t *index = store->synapses.index;
-    for (uint32_t k = 0; k < count && !store->wiring.faulty; k++) {
-        FxRow *row = &rows[MIN(senders[k], view->senders - 1)];
-        if (senders[k] >= view->senders || (store->wiring.filling && row->count == row->first)) {
-            store->wiring.faulty = TRUE;
-        } else if (store->wiring.filling) {
-            store->wiring.faulty = row->count && index[row->offset + row->count - 1] == receiver;
-            index[row->offset + row->count++] = receiver;
-        } else {
-            row->first++;
-        }
-    }
+    store->wiring.faulty =
+        store->wiring.faulty || !fx_sorter_add(store->wiring.sorter, receiver, senders, count);
 }
 
-/* Gives each row its offset from the counts of the first pass. */
-static void place_rows(FxStore *store, gboolean indexed) {
+static void place_ranges(FxStore *store) {
     FxSynapses *synapses = &store->synapses;
-    gboolean full = !indexed;
+    gboolean full = TRUE;
     for (uint32_t i = 0; full && i < store->view.senders; i++) {
         full = synapses->rows[i].count == store->view.receivers;
     }
@@ -161,10 +150,10 @@ static void place_rows(FxStore *store, gboolean indexed) {
     synapses->extent = synapses->count = 0;
     for (uint32_t i = 0; i < store->view.senders; i++) {
         FxRow *row = &synapses->rows[i];
-        const uint32_t count = indexed ? row->first : row->count;
+        const uint32_t count = row->count;
         row->offset = synapses->extent;
         synapses->count += count;
-        synapses->extent += full || (!indexed && count > FX_LANES) ? fx_padded(count) : count;
+        synapses->extent += full || count > FX_LANES ? fx_padded(count) : count;
     }
     if (store->flags & FX_NO_SELF && full) {
         synapses->count -= MIN(store->view.senders, store->view.receivers);
@@ -180,6 +169,41 @@ void fx_store_blank(FxStore *store) {
         synapses->scale[j] = 1;
     }
     synapses->scaled = FALSE;
+}
+
+/* FALSE if memory is short, or the wiring is faulty. */
+static gboolean lay_out(FxStore *store, void (*wire)(void *, const fx_projection *), void *self,
+                        const fx_projection *context) {
+    FxSynapses *synapses = &store->synapses;
+    FxSorter *sorter = store->wiring.sorter;
+    const fx_random start = *context->random;
+    if (wire) {
+        wire(self, context);
+    }
+    store->wiring.faulty |= store->flags & FX_GROWS && store->wiring.by_range;
+    if (store->wiring.faulty) {
+        return FALSE;
+    }
+    if (!store->wiring.by_list && !(store->flags & FX_GROWS)) {
+        place_ranges(store);
+        return fx_synapses_reserve(synapses, store, synapses->extent, FALSE);
+    }
+    synapses->stride = 0;
+    synapses->extent = synapses->count = fx_sorter_total(sorter);
+    if (!fx_synapses_reserve(synapses, store, synapses->extent, TRUE)) {
+        return FALSE;
+    }
+    if (wire && store->wiring.by_list) {
+        *context->random = start;
+        store->wiring.filling = TRUE;
+        store->wiring.next_receiver = 0;
+        fx_sorter_open(sorter, synapses->index);
+        wire(self, context);
+        /* The weights are not drawn yet, so their room is free. */
+        store->wiring.faulty |=
+            !fx_sorter_finish(sorter, synapses->rows, (uint32_t *)synapses->planes[0]);
+    }
+    return TRUE;
 }
 
 const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projection *), void *self,
@@ -201,27 +225,17 @@ const char *fx_store_wire(FxStore *store, void (*wire)(void *, const fx_projecti
     }
     memset(synapses->rows, 0, store->view.senders * sizeof(FxRow));
     memset(&store->wiring, 0, sizeof store->wiring);
-    const fx_random start = *context->random;
-    if (wire) {
-        wire(self, context);
-    }
-    if (store->wiring.faulty || (store->flags & FX_GROWS && store->wiring.by_range)) {
-        return faulty;
-    }
-    const gboolean indexed = store->wiring.by_list || store->flags & FX_GROWS;
-    place_rows(store, indexed);
-    if (!fx_synapses_reserve(synapses, store, synapses->extent, indexed)) {
-        return no_memory;
-    }
-    if (wire && store->wiring.by_list) {
-        *context->random = start;
-        store->wiring.filling = TRUE;
-        store->wiring.next_receiver = 0;
-        wire(self, context);
+    store->wiring.sorter = fx_sorter_new(&store->view);
+    const gboolean fits = store->wiring.sorter && lay_out(store, wire, self, context);
+    g_clear_pointer(&store->wiring.sorter, free);
+    if (store->wiring.faulty || !fits) {
+        memset(synapses->rows, 0, store->view.senders * sizeof(FxRow));
+        synapses->extent = synapses->count = synapses->stride = 0;
+        return store->wiring.faulty ? faulty : no_memory;
     }
     fx_store_blank(store);
     fx_store_replaced(store);
-    return store->wiring.faulty ? faulty : NULL;
+    return NULL;
 }
 
 gsize fx_store_find(const FxStore *store, uint32_t sender, uint32_t receiver) {

@@ -41,6 +41,7 @@ typedef struct {
     const float *post[FX_MAX_POST];
 } FxStoreUser;
 
+typedef struct FxSorter FxSorter;
 typedef struct FxStore FxStore;
 struct FxStore {
     fx_synapses view; /* first, so that a plugin's pointer leads here */
@@ -64,6 +65,7 @@ struct FxStore {
     struct {
         gboolean filling, by_range, by_list, faulty;
         uint32_t next_receiver;
+        FxSorter *sorter;
     } wiring;
 
     /* Scratch, each as long as the longer end. */
@@ -88,6 +90,21 @@ static inline uint32_t fx_store_receiver(const FxStore *store, const FxRow *row,
 static inline FxMatrix fx_store_matrix(const FxStore *store, guint plane, uint32_t bank) {
     return (FxMatrix){fx_store_plane(store, plane, bank), store->view.senders,
                       store->synapses.stride};
+}
+/* While the first of `left` listed senders is worked on, fetches the start of the next one's index
+ * and `plane` (which may be NULL): no processor can guess where a row begins. */
+static inline void fx_store_prefetch(const FxStore *store, const uint32_t *senders, uint32_t left,
+                                     const float *plane) {
+    if (left > 4) {
+        __builtin_prefetch(&store->synapses.rows[senders[4]]);
+        const FxRow *row = &store->synapses.rows[senders[1]];
+        for (uint32_t k = 0; k < MIN(row->count, 8 * FX_LANES); k += FX_LANES) {
+            __builtin_prefetch(store->synapses.index + row->offset + k);
+            if (plane) {
+                __builtin_prefetch(plane + row->offset + k);
+            }
+        }
+    }
 }
 
 /* store.c */
