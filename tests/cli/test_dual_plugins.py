@@ -4,6 +4,7 @@ import csv
 
 import numpy as np
 import pytest
+from scipy import stats
 
 
 @pytest.fixture
@@ -26,7 +27,8 @@ def competition(size, settings, epochs=1, more=""):
     return f"""
         regions = {{ drive = {{ plugin = "input"; size = {size}; }};
                      layer = {{ plugin = "kwta"; size = {size}; {settings} }}; }};
-        projections = {{ p = {{ from = "drive"; to = "layer"; plugin = "one-to-one"; init = 1; }}; }};
+        projections = {{ p = {{ from = "drive"; to = "layer";
+                                plugin = "one-to-one"; init = 1; }}; }};
         data = {{ items = {{ file = "items.npz"; }}; }};
         protocol = {{ go = {{ on = "items"; epochs = {epochs};
             run = ( {{ clamp = {{ drive = "item.x"; }}; update = ["layer"]; }} ); }}; }};
@@ -85,7 +87,8 @@ def chaotic(settings):
             ca3 = {{ plugin = "ca3"; size = 12; feedback_kept = 0.3; refractory_kept = 0.8;
                      fatigue = 1.5; drive = 0.4; softness = 3; {settings} }}; }};
         projections = {{ p = {{ from = "drive"; to = "ca3"; plugin = "one-to-one"; init = 1; }};
-            loop = {{ from = "ca3"; to = "ca3"; self = true; init = {{ normal = [0.0, 0.5]; }}; }}; }};
+            loop = {{ from = "ca3"; to = "ca3"; self = true;
+                      init = {{ normal = [0.0, 0.5]; }}; }}; }};
         data = {{ items = {{ file = "items.npz"; }}; }};
         protocol = {{ go = {{ on = "items";
             run = ( {{ clamp = {{ drive = "item.x"; }}; update = ["ca3"]; }} ); }}; }};
@@ -145,7 +148,8 @@ def test_turnover_redraws_both_sides_of_the_same_cells(simulate, plugin):
         projections = {{ into = {{ from = "a"; to = "dg"; {wiring} }};
                          onto = {{ from = "dg"; to = "b"; {wiring} }};
                          kept = {{ from = "dg"; to = "b"; init = 3; }}; }};
-        protocol = {{ go = {{ run = ( {{ learn = ["into", "onto"]; call = "dg.turnover"; }} ); }}; }};
+        protocol = {{ go = {{
+            run = ( {{ learn = ["into", "onto"]; call = "dg.turnover"; }} ); }}; }};
         record = {{ into = {{ of = "into"; }}; onto = {{ of = "onto"; }};
                     kept = {{ of = "kept"; }}; }};""")
     new = got["into"][0][:, 0] != 4
@@ -282,3 +286,38 @@ def test_beside_refuses_another_number_of_rows(fornix, tmp_path):
         data = { one = { rows = ( { p = 1; } ); }; two = { rows = ( { p = 1; }, { p = 2; } ); };
                  both = { plugin = "beside"; from = "one"; take = "two.p"; }; };""")
     assert "has 2 rows, but `from` has 1" in fornix("check", "a.cfg", status=2).stderr
+
+
+@pytest.mark.parametrize("density", [1, 0.6, 0.01])
+def test_normal_weights_follow_their_law(simulate, density):
+    weights = simulate(f"""
+        regions = {{ a = {{ plugin = "input"; size = 400; }};
+                     b = {{ plugin = "rate"; size = 501; }}; }};
+        projections = {{ w = {{ from = "a"; to = "b";
+                               init = {{ normal = [9.0, 2.0]; density = {density}; }}; }}; }};
+        protocol = {{ go = {{ run = ( {{ update = "b"; }} ); }}; }};
+        record = {{ w = {{ of = "w"; }}; }};""")["w"][0]
+    present = weights != 0
+    assert stats.kstest(weights[present], "norm", (9, 2)).pvalue > 1e-4
+    for chosen in (present, present[0], present[-1], present[1:][present[:-1]]):
+        assert stats.binomtest(int(chosen.sum()), chosen.size, density).pvalue > 1e-4
+
+
+def test_a_large_sparse_store_is_wired_and_taught_in_the_right_places(simulate):
+    random = np.random.default_rng(10)
+    pre, post = (random.random((1, n)) * (random.random((1, n)) < 0.04) for n in (601, 8200))
+    got = simulate("""
+        regions = { a = { plugin = "input"; size = 601; }; b = { plugin = "rate"; size = 8200; }; };
+        projections = { w = { from = "a"; to = "b"; plugin = "sparse"; fan_in = 30; init = 1;
+                              rule = { plugin = "hebbian"; rate = 2; decay = 0.25; }; }; };
+        data = { items = { file = "items.npz"; }; };
+        protocol = { go = { on = "items"; run = (
+            { clamp = { a = "item.pre"; b = "item.post"; }; }, { learn = "w"; },
+            { update = "b"; } ); }; };
+        record = { w = { of = "w"; }; b = { of = "b"; }; };""", pre=pre, post=post)
+    wired = got["w"][0] != 0
+    assert (wired.sum(1) == 30).all()
+    assert stats.chisquare(wired.sum(0)).pvalue > 1e-4
+    expected = wired * (0.75 + 2 * np.outer(post, pre))
+    assert np.abs(got["w"][0] - expected).max() < 1e-6
+    assert np.abs(got["b"][0] - expected @ pre[0]).max() < 1e-5
