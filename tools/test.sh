@@ -14,11 +14,11 @@ declare -A built=()
 
 # Three builds serve all the steps, and each is made when first needed.
 build() {
-    local name=$1 options
+    local name=$1 options target=all
     case $name in
     release) options=(-Dmpi=enabled) ;;
     asan) options=(-Dmpi=disabled -Dtests=enabled '-Db_sanitize=address,undefined') ;;
-    tsan) options=(-Dmpi=disabled -Dtests=disabled -Db_sanitize=thread) ;;
+    tsan) options=(-Dmpi=disabled -Dtests=disabled -Db_sanitize=thread) target=runnable ;;
     esac
     if [[ $name == release ]]; then
         options+=(-Dtests=disabled)
@@ -27,7 +27,8 @@ build() {
     fi
     if [[ -z ${built[$name]:-} ]]; then
         { [[ -f $work/$name/build.ninja ]] || meson setup "$work/$name" --werror "${options[@]}"; } \
-            >"$work/$name.log" 2>&1 && ninja -j "$jobs" -k 0 -C "$work/$name" >>"$work/$name.log" 2>&1
+            >"$work/$name.log" 2>&1 &&
+            ninja -j "$jobs" -k 0 -C "$work/$name" "$target" >>"$work/$name.log" 2>&1
         built[$name]=$?
         ((built[$name] == 0)) || grep -v '^\[[0-9]*/[0-9]*\]' "$work/$name.log"
     fi
@@ -74,10 +75,14 @@ step_unit() {
 }
 
 run_pytest() {
-    local name=$1 status=0
+    local name=$1 status=0 launcher=()
     shift
+    # Older versions of ThreadSanitizer cannot cope with the address randomness of newer kernels.
+    if [[ $name == tsan ]] && setarch -R true 2>/dev/null; then
+        launcher=(setarch -R)
+    fi
     build "$name" && build release || return
-    FORNIX_BUILD=$work/$name FORNIX_FAST_BUILD=$work/release \
+    FORNIX_BUILD=$work/$name FORNIX_FAST_BUILD=$work/release "${launcher[@]}" \
         /usr/bin/python3 -m pytest -q --durations=5 "$@" | tee "$work/pytest.log" || status=1
     tail -n 1 "$work/pytest.log" >"$work/counts"
     ((passed += $(total '\d+(?= passed)' "$work/counts")))
