@@ -26,7 +26,7 @@ static void setup(void *self, const fx_projection *projection, fx_layout *layout
         return;
     }
     s->count = s->fan_in ? (uint32_t)s->fan_in
-                         : (uint32_t)fmin(round(s->fraction * (float)senders), allowed);
+                         : (uint32_t)fmin(roundf(s->fraction * (float)senders), allowed);
     if (s->count == 0 || s->count > allowed) {
         host->fail(self, "a receiver cannot draw %u of %u senders", s->count, allowed);
         return;

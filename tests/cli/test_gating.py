@@ -73,3 +73,9 @@ def test_the_entry_config_gives_each_measure_once_a_subject(fornix, gating, tmp_
     np.testing.assert_allclose(rows.query("measure == 'first_100'").value, curve[100])
     np.testing.assert_allclose(rows.query("measure == 'last_400'").value,
                                curve[[2700, 2800, 2900, 3000]].mean(axis=1))
+
+
+def test_the_main_experiments_meet_their_bands(fast_fornix, gating):
+    names = ("learn", "individuals", "generalise", "no-gates", "three-way")
+    done = fast_fornix("verify", *(gating / f"{name}.cfg" for name in names))
+    assert done.stdout.endswith("12 passed, 0 failed\n")

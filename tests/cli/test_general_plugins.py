@@ -181,7 +181,7 @@ def test_gating_noise_is_uniform(fornix, tmp_path):
     regions = {"gates": {"plugin": "gating", "noise": 2}}
     (gates,) = respond(fornix, tmp_path, regions, [[1, 0]], epochs=4000)
     assert (gates.sum(axis=1) == 1).all()
-    assert abs(gates[:, 1].mean() - 1 / 8) < 0.02  # a lead of half the noise falls one time in eight
+    assert abs(gates[:, 1].mean() - 1 / 8) < 0.02  # the chance of overturning half the noise
 
 
 def test_measures(fornix, tmp_path):

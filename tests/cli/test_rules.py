@@ -101,7 +101,7 @@ def weights(out, kind):
 
 
 def synapses(kind, at_birth):
-    """Which exist. Random wiring is taken from the weights, once its counts are seen to be right."""
+    """Which exist. Random wiring is read from the weights, once its counts prove right."""
     j, i = np.indices(at_birth.shape)
     if kind == "sparse":
         assert ((at_birth != 0).sum(axis=1) == FAN_IN).all()

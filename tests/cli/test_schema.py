@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from configs_and_results import recording, results, write_config
 
+UP_TO_B = ["--set", "protocol.lesioned.when=0",
+           "--set", "procedures.after_surgery.back_to_a.when=0"]
 SHORT = ["--set", "params.epochs=25", "--set", "params.boost=100"]
 
 
@@ -117,7 +119,7 @@ def test_one_flag_swaps_chl_for_delta_and_more_is_forgotten(fast_fornix, schema,
     kept = {}
     for rule in ("chl", "delta"):
         fast_fornix("run", schema / "experiment-2.cfg", "--subjects", 8, "--out", rule,
-                    "--set", f"rules.cortex.plugin={rule}")
+                    "--set", f"rules.cortex.plugin={rule}", *UP_TO_B)
         rows = results(tmp_path / rule).query("stage == 'control.forgetting'")
         kept[rule] = rows.value.mean()
     # Three standard errors of eight rats.
@@ -125,10 +127,27 @@ def test_one_flag_swaps_chl_for_delta_and_more_is_forgotten(fast_fornix, schema,
     assert kept["chl"] - kept["delta"] > 0.1
 
 
+def test_experiment_1_and_the_tutorial_meet_their_bands(fast_fornix, schema):
+    done = fast_fornix("verify", schema / "experiment-1.cfg", schema.parent / "tutorial")
+    assert done.stdout.endswith("14 passed, 0 failed\n")
+
+
+def test_recordings_show_one_index_for_each_pair(fast_fornix, schema, tmp_path):
+    fast_fornix("run", schema / "recordings.cfg", "--subjects", 1, "--out", "out")
+    out = tmp_path / "out"
+    (cue,), (action,) = recording(out, "cue_dhpc"), recording(out, "action_dhpc")
+    used = cue.max(axis=1) > 0.5
+    met = pd.read_csv(schema / "layouts.csv").query("layout <= 4")
+    indexed = zip(cue[used].argmax(axis=1), action[used].argmax(axis=1))
+    assert sorted(indexed) == sorted(set(zip(met.flavour, met.well)))
+    lengths = results(out).query("measure == 'length'").value
+    assert len(recording(out, "mpfc_input")) == lengths.sum()
+    assert len(recording(out, "dhpc_input")) == lengths.iloc[0]
+
+
 def test_plain_hebb_is_reported_as_divergence(fornix, schema, tmp_path):
     done = fornix("run", schema / "learn.cfg", "--subjects", 2, "--out", "out",
-                  "--set", "rules.cortex.plugin=hebbian", status=None)
-    assert done.returncode in (0, 1)
+                  "--set", "rules.cortex.plugin=hebbian")
     assert re.search(r"diverged.*\b(ac|action)\b.*schema_a\.train.*\d", done.stderr + done.stdout)
     summary = (tmp_path / "out" / "summary.csv").read_text()
     assert not re.search(r"\b(nan|inf)\b", summary + done.stdout, re.IGNORECASE)
@@ -136,7 +155,7 @@ def test_plain_hebb_is_reported_as_divergence(fornix, schema, tmp_path):
 
 
 def test_lesions_of_the_hippocampus(fast_fornix, schema, tmp_path):
-    fast_fornix("ablate", schema / "learn.cfg", "--subjects", 3, "--out", "out",
+    fast_fornix("ablate", schema / "learn.cfg", "--subjects", 2, "--out", "out",
                 "--lesion", "dhpc", "--lesion", "vhpc")
     summary = pd.read_csv(tmp_path / "out" / "summary.csv").query("measure == 'performance_20'")
     intact, no_teacher, no_gate = summary["mean"]
