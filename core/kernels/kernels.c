@@ -1,9 +1,20 @@
 #include "base/draws.h"
 #include "kernels/lanes.h"
 
+/* Long vectors go into four running sums, so that no addition waits for the one before. */
 static float sum(const float *values, uint32_t count) {
     Lanes total = lanes_of(0);
-    for (uint32_t at = 0; at < count; at += FX_LANES) {
+    uint32_t at = 0;
+    if (count >= 2 * FX_WORD) {
+        Lanes part[4] = {total, total, total, total};
+        for (; at + FX_WORD <= count; at += FX_WORD) {
+            for (size_t k = 0; k < 4; k++) {
+                part[k] = lanes_add(part[k], lanes_load(values + at + k * FX_LANES));
+            }
+        }
+        total = lanes_add(lanes_add(part[0], part[1]), lanes_add(part[2], part[3]));
+    }
+    for (; at < count; at += FX_LANES) {
         total = lanes_add(total, lanes_at(values, at, count));
     }
     return lanes_total(total);
@@ -17,9 +28,27 @@ static float dot(const float *a, const float *b, uint32_t count) {
     return lanes_total(total);
 }
 
+/* A bit for each of FX_WORD values that differs from `other`, or from 0 if that is NULL. Testing so
+ * many at once leaves fewer branches to mispredict. */
+FX_INLINE uint64_t word_differs(const float *values, const float *other) {
+    uint64_t bits = 0;
+    for (uint32_t at = 0; at < FX_WORD; at += FX_LANES) {
+        const Lanes against = other ? lanes_load(other + at) : lanes_of(0);
+        bits |= (uint64_t)lanes_differ(lanes_load(values + at), against) << at;
+    }
+    return bits;
+}
+
 static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
     uint32_t found = 0;
-    for (uint32_t at = 0; at < count; at += FX_LANES) {
+    uint32_t at = 0;
+    for (; at + FX_WORD <= count; at += FX_WORD) {
+        const uint64_t bits = word_differs(values + at, NULL);
+        for (uint32_t k = 0; bits && k < FX_WORD; k += FX_LANES) {
+            found += lanes_list(out + found, (uint16_t)(bits >> k), at + k);
+        }
+    }
+    for (; at < count; at += FX_LANES) {
         for (uint32_t bits = lanes_differ(lanes_at(values, at, count), lanes_of(0)); bits;
              bits &= bits - 1) {
             out[found++] = at + (uint32_t)__builtin_ctz(bits);
@@ -49,18 +78,22 @@ static gboolean keep(float *kept, const float *values, uint32_t count) {
 static uint32_t keep_changes(float *kept, const float *values, uint32_t count, uint32_t *where,
                              float *by) {
     uint32_t found = 0;
-    for (uint32_t at = 0; at < count; at += FX_LANES) {
-        const Lanes now = lanes_at(values, at, count);
-        uint32_t bits = lanes_differ(now, lanes_load(kept + at));
-        if (!bits) {
-            continue;
+    for (uint32_t at = 0; at < count; at += FX_WORD) {
+        uint64_t bits = 0;
+        if (count - at >= FX_WORD) {
+            bits = word_differs(values + at, kept + at);
+        } else {
+            for (uint32_t k = 0; at + k < count; k += FX_LANES) {
+                const Lanes now = lanes_at(values, at + k, count);
+                bits |= (uint64_t)lanes_differ(now, lanes_load(kept + at + k)) << k;
+            }
         }
         for (; bits; bits &= bits - 1) {
-            const uint32_t unit = at + (uint32_t)__builtin_ctz(bits);
+            const uint32_t unit = at + (uint32_t)__builtin_ctzll(bits);
             where[found] = unit;
             by[found++] = values[unit] - kept[unit];
+            kept[unit] = values[unit];
         }
-        lanes_store(kept + at, now);
     }
     return found;
 }
@@ -160,6 +193,104 @@ static void add_rows(float *out, const FxMatrix *matrix, const uint32_t *senders
     }
 }
 
+/* `width` groups of lanes, of which the last has `tail` values. */
+FX_INLINE void add_range_strip(float *out, const FxRows *rows, size_t at, size_t width,
+                               uint32_t tail) {
+    Lanes total[LANES_IN_FLIGHT];
+    const size_t last = width - 1;
+    for (size_t g = 0; g < last; g++) {
+        total[g] = lanes_load(out + at + g * FX_LANES);
+    }
+    total[last] = lanes_load_part(out + at + last * FX_LANES, tail);
+    for (uint32_t k = 0; k < rows->count; k++) {
+        const float *row = rows->weights[k] + at;
+        const Lanes amount = lanes_of(rows->amounts[k]);
+        for (size_t g = 0; g < width; g++) {
+            total[g] = lanes_add_product(total[g], amount, lanes_load(row + g * FX_LANES));
+        }
+    }
+    for (size_t g = 0; g < last; g++) {
+        lanes_store(out + at + g * FX_LANES, total[g]);
+    }
+    lanes_store_part(out + at + last * FX_LANES, total[last], tail);
+}
+
+static void add_ranges(float *out, uint32_t length, const FxRows *rows) {
+    const uint32_t most = MIN(LANES_IN_FLIGHT, 4);
+    uint32_t at = 0;
+    for (; length - at > most * FX_LANES; at += most * FX_LANES) {
+        add_range_strip(out, rows, at, most, FX_LANES);
+    }
+    const uint32_t whole = (length - at - 1) / FX_LANES;
+    const uint32_t tail = length - at - whole * FX_LANES;
+    if (whole == 0) {
+        add_range_strip(out, rows, at, 1, tail);
+    } else if (whole == 1) {
+        add_range_strip(out, rows, at, 2, tail);
+    } else if (whole == 2) {
+        add_range_strip(out, rows, at, MIN(most, 3), tail);
+    } else {
+        add_range_strip(out, rows, at, most, tail);
+    }
+}
+
+/* Narrower sets have no instruction to spread packed values out, and do as well with an index. */
+#if defined(FX_LANES_AVX512)
+/* Part of a mask. Reading it twice is cheaper than moving it between two kinds of register. */
+typedef uint16_t __attribute__((may_alias)) Piece;
+
+FX_INLINE void add_masked_rows(float *out, size_t groups, const FxRows *rows, size_t first,
+                               size_t count) {
+    const float *weights[4];
+    const volatile Piece *masks[4];
+    Lanes amounts[4];
+    for (size_t k = 0; k < count; k++) {
+        weights[k] = rows->weights[first + k];
+        masks[k] = (const Piece *)rows->masks[first + k];
+        amounts[k] = lanes_of(rows->amounts[first + k]);
+    }
+    for (size_t g = 0; g < groups; g++) {
+        Lanes total = lanes_load(out + g * FX_LANES);
+        for (size_t k = 0; k < count; k++) {
+            const __mmask16 mask = masks[k][g];
+            const Lanes spread = _mm512_maskz_expandloadu_ps(mask, weights[k]);
+            total = _mm512_mask_add_ps(total, mask, total, lanes_mul(amounts[k], spread));
+            weights[k] += __builtin_popcountll(masks[k][g]);
+        }
+        lanes_store(out + g * FX_LANES, total);
+    }
+}
+
+static void add_masked(float *out, uint32_t length, const FxRows *rows) {
+    const size_t groups = fx_padded(length) / FX_LANES;
+    uint32_t k = 0;
+    for (; k + 4 <= rows->count; k += 4) {
+        add_masked_rows(out, groups, rows, k, 4);
+    }
+    if (k + 2 <= rows->count) {
+        add_masked_rows(out, groups, rows, k, 2);
+        k += 2;
+    }
+    if (k < rows->count) {
+        add_masked_rows(out, groups, rows, k, 1);
+    }
+}
+#endif
+
+static uint32_t pick(const uint64_t *mask, const uint64_t *wanted, uint32_t words,
+                     uint32_t *places) {
+    uint32_t found = 0;
+    uint32_t passed = 0;
+    for (uint32_t w = 0; w < words; w++) {
+        for (uint64_t bits = mask[w] & wanted[w]; bits; bits &= bits - 1) {
+            const uint64_t below = ~bits & (bits - 1);
+            places[found++] = passed + (uint32_t)__builtin_popcountll(mask[w] & below);
+        }
+        passed += (uint32_t)__builtin_popcountll(mask[w]);
+    }
+    return found;
+}
+
 static void dot_rows(float *out, const FxMatrix *matrix, const float *values,
                      const uint32_t *groups, uint32_t group_count) {
     const float *row = matrix->weights;
@@ -215,6 +346,11 @@ const FxKernels TABLE = {
     .decay = decay,
     .prepare = prepare,
     .add_rows = add_rows,
+    .add_ranges = add_ranges,
+#if defined(FX_LANES_AVX512)
+    .add_masked = add_masked,
+#endif
+    .pick = pick,
     .dot_rows = dot_rows,
     .add_outer = add_outer,
 };

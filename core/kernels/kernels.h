@@ -7,6 +7,7 @@
 #include <fornix/host.h>
 
 #define FX_LANES 16U
+#define FX_WORD 64U /* units in a word of a mask */
 
 static inline size_t fx_padded(size_t count) {
     return (count + FX_LANES - 1) / FX_LANES * FX_LANES;
@@ -17,6 +18,16 @@ typedef struct {
     float *weights;
     uint32_t senders, stride;
 } FxMatrix;
+
+enum { FX_ROWS_AT_ONCE = 32 };
+
+/* Some senders' weights, with the amount that each sends. */
+typedef struct {
+    const float *weights[FX_ROWS_AT_ONCE];
+    const uint64_t *masks[FX_ROWS_AT_ONCE]; /* a bit for each receiver that has a weight */
+    const float *amounts;
+    uint32_t count;
+} FxRows;
 
 /* "Padded" marks an array that is read or written up to the next multiple of FX_LANES. */
 typedef struct {
@@ -52,6 +63,13 @@ typedef struct {
     /* Padded out = (out, if adding) + sum of amounts[k] * row senders[k]. */
     void (*add_rows)(float *out, const FxMatrix *matrix, const uint32_t *senders,
                      const float *amounts, uint32_t count, gboolean adding);
+    /* out += sum of amount * weights, for padded rows of one length. */
+    void (*add_ranges)(float *out, uint32_t length, const FxRows *rows);
+    /* The same into padded `out`, for rows with masks. NULL in sets where an index is as fast. */
+    void (*add_masked)(float *out, uint32_t length, const FxRows *rows);
+    /* For each bit in both `mask` and `wanted`, lists how many bits of `mask` come before it. */
+    uint32_t (*pick)(const uint64_t *mask, const uint64_t *wanted, uint32_t words,
+                     uint32_t *places);
     /* out[i] = row i . values, over the listed groups. */
     void (*dot_rows)(float *out, const FxMatrix *matrix, const float *values,
                      const uint32_t *groups, uint32_t group_count);

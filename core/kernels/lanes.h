@@ -130,6 +130,22 @@ FX_INLINE float lanes_total(Lanes a) {
 #endif
 }
 
+/* Lists `at` plus the position of each bit, and returns how many there are. */
+FX_INLINE uint32_t lanes_list(uint32_t *out, uint32_t bits, uint32_t at) {
+#if defined(FX_LANES_AVX512)
+    const __m512i lane = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m512i all = _mm512_add_epi32(lane, _mm512_set1_epi32((int)at));
+    const uint32_t count = (uint32_t)__builtin_popcount(bits);
+    _mm512_mask_storeu_epi32(out, lanes_mask(count), _mm512_maskz_compress_epi32(bits, all));
+#else
+    uint32_t count = 0;
+    for (; bits; bits &= bits - 1) {
+        out[count++] = at + (uint32_t)__builtin_ctz(bits);
+    }
+#endif
+    return count;
+}
+
 /* The values from `at` on, with zeros past `count`. */
 FX_INLINE Lanes lanes_at(const float *values, uint32_t at, uint32_t count) {
     return count - at >= FX_LANES ? lanes_load(values + at)

@@ -315,7 +315,7 @@ void fx_init_regrow(FxProjection *projection, const FxRegion *region, const uint
     if (projection->from == region) {
         regrow_outgoing(projection, &drawing, units, count);
     }
-    fx_store_replaced(store);
+    store->owner->version++;
 }
 
 gboolean fx_projection_import(FxProjection *projection, const float *matrix) {

@@ -64,6 +64,7 @@ static void list_active(FxFeeds *feeds, gboolean whole) {
 }
 
 void fx_feeds_weigh(FxFeeds *feeds) {
+    feeds->mixed = FALSE;
     if (!feeds->varies && feeds->wiring_version == feeds->network->wiring_version) {
         return;
     }
@@ -89,7 +90,7 @@ void fx_feeds_weigh(FxFeeds *feeds) {
     list_active(feeds, FALSE);
 }
 
-void fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
+gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
     const FxKernels *kernels = network->kernels;
     FxStore *store = projection->store;
     const FxVector *pre = &projection->pre;
@@ -105,7 +106,7 @@ void fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
     if (component->plugin->methods.projection.transmit) {
         component->plugin->methods.projection.transmit(
             fx_component_ready(component), &projection->context, pre->values, projection->out);
-        return;
+        return TRUE;
     }
     if (projection->sends_changes) {
         stale |= projection->trial != network->trial;
@@ -116,22 +117,29 @@ void fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
             if (count) {
                 fx_store_send_changes(store, store->units, store->amounts, count, projection->out);
             }
-            return;
+            return count != 0;
         }
     }
-    if (kernels->keep(projection->sent, pre->values, pre->size) || stale) {
+    stale |= kernels->keep(projection->sent, pre->values, pre->size);
+    if (stale) {
         fx_store_send(store, projection->sent, projection->out);
         projection->version = store->owner->version;
     }
+    return stale;
 }
 
 void fx_feeds_gather(FxFeeds *feeds) {
     const FxKernels *kernels = feeds->network->kernels;
     float *input = feeds->port->input;
     feeds->port->feeds = feeds;
+    gboolean changed = !feeds->mixed;
     for (guint32 i = 0; i < feeds->active_count; i++) {
-        fx_projection_transmit(feeds->network, feeds->active[i]);
+        changed |= fx_projection_transmit(feeds->network, feeds->active[i]);
     }
+    if (!changed) {
+        return;
+    }
+    feeds->mixed = TRUE;
     kernels->mix(input, feeds->size, feeds->outputs, feeds->factors, feeds->whole_count);
     for (guint32 i = feeds->whole_count; i < feeds->active_count; i++) {
         const FxProjection *projection = feeds->active[i];
@@ -165,12 +173,13 @@ static void resend_through(const FxProjection *projection, float *input, uint32_
 
 void fx_region_resend(FxRegion *region, uint32_t unit, float change) {
     for (guint p = 0; p < region->port_count; p++) {
-        const FxFeeds *feeds = region->ports[p].feeds;
+        FxFeeds *feeds = region->ports[p].feeds;
         for (guint32 i = 0; feeds && i < feeds->active_count; i++) {
             const FxProjection *projection = feeds->active[i];
             const uint32_t sender = unit - projection->first_sender;
             if (projection->pre.values == region->output + projection->first_sender &&
                 projection->from == region && sender < projection->pre.size) {
+                feeds->mixed = FALSE;
                 resend_through(projection, region->ports[p].input + projection->first, sender,
                                change * feeds->factors[i]);
             }

@@ -17,6 +17,7 @@ typedef struct FxFeeds {
     guint32 size, count;
     FxFeed *feeds;
     gboolean varies; /* so the factors are worked out each time */
+    gboolean mixed;  /* the port holds their sum as of the last cycle of this phase */
     guint64 wiring_version;
     /* Those that transmit: first those that fill the whole port, then those that fill a range. */
     FxProjection **active;
@@ -32,6 +33,6 @@ void fx_feeds_init(FxFeeds *feeds, FxNetwork *network, const FxRegion *region, F
 void fx_feeds_weigh(FxFeeds *feeds);
 void fx_feeds_gather(FxFeeds *feeds);
 
-/* Brings `projection->out` up to date. */
-void fx_projection_transmit(FxNetwork *network, FxProjection *projection);
+/* Brings `projection->out` up to date, and says whether it may have changed. */
+gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection);
 void fx_region_resend(FxRegion *region, uint32_t unit, float change);

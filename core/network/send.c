@@ -3,8 +3,59 @@
 
 #include <string.h>
 
-static void add_rows(const FxStore *owner, uint32_t bank, const uint32_t *senders,
-                     const float *amounts, uint32_t count, float *out, gboolean adding) {
+/* Neighbouring senders that reach the same range are added in one pass over it. */
+static void add_ranges(const FxStore *owner, const float *plane, const uint32_t *senders,
+                       const float *amounts, uint32_t count, float *out) {
+    const FxRow *all = owner->synapses.rows;
+    for (uint32_t k = 0; k < count;) {
+        const FxRow *row = &all[senders[k]];
+        if (row->count == 1) {
+            out[row->first] += amounts[k++] * plane[row->offset];
+        } else if (row->count < FX_LANES) {
+            owner->kernels->add_scaled(out + row->first, plane + row->offset, amounts[k++],
+                                       row->count);
+        } else {
+            FxRows rows;
+            rows.amounts = amounts + k;
+            rows.count = 0;
+            do {
+                rows.weights[rows.count++] = plane + all[senders[k++]].offset;
+            } while (k < count && rows.count < FX_ROWS_AT_ONCE &&
+                     fx_rows_alike(row, &all[senders[k]]));
+            owner->kernels->add_ranges(out + row->first, row->count, &rows);
+        }
+    }
+}
+
+static void add_masked(const FxStore *owner, const float *plane, const uint32_t *senders,
+                       const float *amounts, uint32_t count, float *out) {
+    for (uint32_t k = 0; k < count;) {
+        FxRows rows;
+        rows.amounts = amounts + k;
+        for (rows.count = 0; k < count && rows.count < FX_ROWS_AT_ONCE; k++) {
+            rows.masks[rows.count] = fx_store_mask(owner, senders[k]);
+            rows.weights[rows.count++] = plane + owner->synapses.rows[senders[k]].offset;
+        }
+        owner->kernels->add_masked(out, owner->view.receivers, &rows);
+    }
+}
+
+static void add_listed(const FxStore *owner, const float *plane, const uint32_t *senders,
+                       const float *amounts, uint32_t count, float *out) {
+    for (uint32_t k = 0; k < count; k++) {
+        const FxRow *row = &owner->synapses.rows[senders[k]];
+        const float *weights = plane + row->offset;
+        const uint32_t *index = owner->synapses.index + row->offset;
+        const float amount = amounts[k];
+        for (uint32_t n = 0; n < row->count; n++) {
+            out[index[n]] += amount * weights[n];
+        }
+    }
+}
+
+/* Every way adds each receiver's terms in order of sender, and so gives the same bits. */
+static void add_rows(FxStore *owner, uint32_t bank, const uint32_t *senders, const float *amounts,
+                     uint32_t count, float *out, gboolean adding) {
     const FxSynapses *synapses = &owner->synapses;
     if (synapses->stride) {
         const FxMatrix matrix = fx_store_matrix(owner, owner->effective, bank);
@@ -15,23 +66,17 @@ static void add_rows(const FxStore *owner, uint32_t bank, const uint32_t *sender
         memset(out, 0, fx_padded(owner->view.receivers) * sizeof(float));
     }
     const float *plane = fx_store_plane(owner, owner->effective, bank);
-    for (uint32_t k = 0; k < count; k++) {
-        const FxRow *row = &synapses->rows[senders[k]];
-        const float *weights = plane + row->offset;
-        const float amount = amounts[k];
-        if (!synapses->index) {
-            owner->kernels->add_scaled(out + row->first, weights, amount, row->count);
-            continue;
-        }
-        const uint32_t *index = synapses->index + row->offset;
-        for (uint32_t n = 0; n < row->count; n++) {
-            out[index[n]] += amount * weights[n];
-        }
+    if (!synapses->index) {
+        add_ranges(owner, plane, senders, amounts, count, out);
+    } else if (owner->kernels->add_masked && fx_store_has_masks(owner)) {
+        add_masked(owner, plane, senders, amounts, count, out);
+    } else {
+        add_listed(owner, plane, senders, amounts, count, out);
     }
 }
 
 static void send_forward(FxStore *store, uint32_t bank, const float *pre, float *out) {
-    const FxStore *owner = store->owner;
+    FxStore *owner = store->owner;
     const uint32_t count = store->kernels->nonzero(pre, store->view.senders, store->units);
     for (uint32_t k = 0; k < count; k++) {
         store->amounts[k] = pre[store->units[k]];

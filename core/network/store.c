@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SCRATCH_VECTORS = 6 + FX_MAX_POST };
+enum { SCRATCH_VECTORS = 8 + FX_MAX_POST };
 
 FxStore *fx_store_new(const FxKernels *kernels, uint32_t senders, uint32_t receivers) {
     FxStore *store = g_new0(FxStore, 1);
@@ -33,6 +33,7 @@ void fx_store_free(FxStore *store) {
     if (store) {
         fx_synapses_clear(&store->synapses);
         free(store->units);
+        free(store->masks);
         g_free(store);
     }
 }
@@ -41,13 +42,22 @@ static gsize scale_count(const FxStore *store) {
     return store->view.banks * fx_padded(store->view.receivers);
 }
 
+/* From one synapse in eight pairs, when masks take at most a byte for each. */
+static gboolean masks_pay(const FxStore *store, uint32_t flags, guint64 synapses) {
+    return !(flags & FX_GROWS) &&
+           synapses >= (guint64)store->view.senders * fx_store_mask_words(store) * (FX_WORD / 8);
+}
+
 guint64 fx_store_estimate(const FxStore *store, const fx_layout *layout) {
     const fx_synapses *view = &store->view;
     double slots = (double)layout->range_synapses + (double)layout->listed_synapses;
     if (layout->range_synapses >= (guint64)view->senders * (view->receivers - 1)) {
         slots = MAX(slots, (double)view->senders * (double)fx_padded(view->receivers));
     }
-    const double words = slots * view->banks * store->plane_count +
+    const double masks = masks_pay(store, layout->flags, layout->listed_synapses)
+                             ? 2.0 * view->senders * fx_store_mask_words(store)
+                             : 0;
+    const double words = slots * view->banks * store->plane_count + masks +
                          (double)layout->listed_synapses + (double)scale_count(store) +
                          (double)store->scratch_size * SCRATCH_VECTORS;
     return (guint64)MIN(words * sizeof(float) + (double)view->senders * sizeof(FxRow), 1e18);
@@ -57,7 +67,9 @@ static gboolean reserve_scratch(FxStore *store) {
     const gsize size = store->scratch_size;
     if (!store->units && (store->units = fx_memory_try(size * SCRATCH_VECTORS, sizeof(float)))) {
         store->groups = store->units + size;
-        store->amounts = (float *)(store->groups + size);
+        store->picks = store->groups + size;
+        store->wanted_bits = (void *)(store->picks + size);
+        store->amounts = (float *)(store->picks + 2 * size);
         store->values = store->amounts + size;
         store->factors = store->values + size;
         store->before = store->factors + size;
@@ -114,6 +126,27 @@ gboolean fx_synapses_copy(FxSynapses *to, const FxSynapses *from, const FxStore 
 void fx_store_replaced(FxStore *store) {
     store->view.count = store->owner->synapses.count;
     store->owner->version++;
+    store->masks_checked = FALSE;
+}
+
+gboolean fx_store_has_masks(FxStore *store) {
+    if (store->masks_checked) {
+        return store->masks != NULL;
+    }
+    const FxSynapses *synapses = &store->synapses;
+    const gsize words = fx_store_mask_words(store);
+    store->masks_checked = TRUE;
+    g_clear_pointer(&store->masks, free);
+    if (synapses->index && masks_pay(store, store->flags, synapses->count)) {
+        store->masks = fx_memory_try(store->view.senders * words, sizeof(uint64_t));
+    }
+    for (uint32_t i = 0; store->masks && i < store->view.senders; i++) {
+        const uint32_t *index = synapses->index + synapses->rows[i].offset;
+        for (uint32_t k = 0; k < synapses->rows[i].count; k++) {
+            store->masks[i * words + index[k] / FX_WORD] |= 1ULL << index[k] % FX_WORD;
+        }
+    }
+    return store->masks != NULL;
 }
 
 void fx_store_wire_sender(fx_synapses *view, uint32_t sender, uint32_t first, uint32_t count) {

@@ -9,6 +9,7 @@
 
 #define FX_STORE_PLANES 16
 #define FX_MAX_CONSTRAINTS 8
+#define FX_STORE_USERS (FX_MAX_CONSTRAINTS + 2)
 #define FX_NO_SYNAPSE G_MAXSIZE
 
 typedef struct {
@@ -16,6 +17,11 @@ typedef struct {
     uint32_t count;
     uint32_t first; /* receiver; with an index, the room reserved for the row instead */
 } FxRow;
+
+/* For rows that are ranges. */
+static inline gboolean fx_rows_alike(const FxRow *a, const FxRow *b) {
+    return a->first == b->first && a->count == b->count;
+}
 
 /* Where each synapse is and what it holds: the part of a store that forks and checkpoints copy. */
 typedef struct {
@@ -53,7 +59,11 @@ struct FxStore {
     guint effective; /* the plane that is transmitted; plane 0 is the one that rules change */
     float *gates;    /* how far each bank is open */
 
-    FxStoreUser users[FX_MAX_CONSTRAINTS + 2];
+    /* The index again, as a bit for each pair of units; see fx_store_has_masks. */
+    uint64_t *masks;
+    gboolean masks_checked;
+
+    FxStoreUser users[FX_STORE_USERS];
     guint user_count;
     gboolean limited; /* some user has `limit` */
 
@@ -69,7 +79,8 @@ struct FxStore {
     } wiring;
 
     /* Scratch, each as long as the longer end. */
-    uint32_t *units, *groups;
+    uint32_t *units, *groups, *picks;
+    uint64_t *wanted_bits;
     float *amounts, *values, *factors, *before, *lined_up;
     gsize scratch_size;
 };
@@ -86,6 +97,12 @@ static inline float *fx_store_scale(const FxStore *store, uint32_t bank) {
 }
 static inline uint32_t fx_store_receiver(const FxStore *store, const FxRow *row, uint32_t k) {
     return store->synapses.index ? store->synapses.index[row->offset + k] : row->first + k;
+}
+static inline uint32_t fx_store_mask_words(const FxStore *store) {
+    return (store->view.receivers + FX_WORD - 1) / FX_WORD;
+}
+static inline const uint64_t *fx_store_mask(const FxStore *store, uint32_t sender) {
+    return store->masks + (gsize)sender * fx_store_mask_words(store);
 }
 static inline FxMatrix fx_store_matrix(const FxStore *store, guint plane, uint32_t bank) {
     return (FxMatrix){fx_store_plane(store, plane, bank), store->view.senders,
@@ -127,6 +144,9 @@ gboolean fx_synapses_copy(FxSynapses *to, const FxSynapses *from, const FxStore 
 void fx_synapses_clear(FxSynapses *synapses);
 /* To call after `store->synapses` was written directly. */
 void fx_store_replaced(FxStore *store);
+
+/* Makes the masks of an owner whose index is fixed and dense enough for them to pay. */
+gboolean fx_store_has_masks(FxStore *store);
 
 /* The offset of a synapse in its owner's store. */
 gsize fx_store_find(const FxStore *store, uint32_t sender, uint32_t receiver);
