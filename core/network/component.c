@@ -83,6 +83,7 @@ FxComponent *fx_component_new(FxNetwork *network, const FxPlugin *plugin, const 
         .random = fx_state_stream(state, name),
         .blocks = fx_network_list(network),
         .inputs = fx_network_list(network),
+        .read = fx_network_list(network),
         .uses = fx_network_list(network),
     };
     g_ptr_array_add(network->components, component);
@@ -259,6 +260,7 @@ gboolean fx_component_variable(const FxComponent *component, const char *name, F
         if (g_str_equal(field->name, name)) {
             vector->values = *(float **)fx_component_member(component, field);
             vector->size = component->sizes[field->extent];
+            g_ptr_array_add(component->read, fx_component_member(component, field));
             return TRUE;
         }
         if (known) {

@@ -22,6 +22,7 @@ struct FxComponent {
     fx_random *random;
     GPtrArray *blocks;
     GPtrArray *inputs; /* its bound fx_vector members */
+    GPtrArray *read;   /* the members of its variables that the config names */
     GPtrArray *uses;
     guint32 sizes[FX_OF_RECEIVER + 1]; /* by extent; 0 for any */
 };

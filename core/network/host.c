@@ -42,6 +42,10 @@ static int resize(void *self, void *member, size_t count) {
     return 0;
 }
 
+static int is_read(void *self, const void *member) {
+    return g_ptr_array_find(fx_component_of(self)->read, member, NULL);
+}
+
 static void send(fx_synapses *view, const float *pre, float *out) {
     FxStore *store = fx_store_of(view);
     fx_store_send(store, pre, store->factors);
@@ -96,5 +100,6 @@ void fx_host_init(fx_host *host, const FxKernels *kernels) {
         .wire_receiver = fx_store_wire_receiver,
         .resend = resend,
         .replace_units = replace_units,
+        .is_read = is_read,
     };
 }

@@ -19,6 +19,17 @@ enum { BLOCK = 16 };
 #define HEBBIAN_CEILING 0.4999F /* reached when the floating threshold is at its gain */
 #define SILENT 0.01F            /* below this a unit follows its potential, not its excitation */
 
+/* Worked out once. Loops take a copy, which no store can alias. */
+typedef struct {
+    float excitation_rate, potential_rate, feedback_rate, fast_rate, short_rate, medium_rate;
+    float leak, leak_current, inhibition_reversal, threshold;
+    float threshold_slope, threshold_base; /* the excitation that balances g at threshold */
+    float send_above, send_change;
+    float lowest, highest; /* potential; as constants they would be compiled to slower code */
+    float per_unit;        /* of a pool */
+    fx_nxx1 curve;
+} Constants;
+
 typedef struct {
     float inhibition, feedforward, feedback, feedforward_floor, feedback_tau;
     float leak, leak_reversal, inhibition_reversal, threshold, gain, noise;
@@ -26,10 +37,13 @@ typedef struct {
     float fast_tau, short_tau, medium_tau, long_tau, expect, expect_tau;
     fx_vector minus;
     const float *in;
-    float *sent, *excitation, *potential, *pool_excitation, *pool_feedback, *conductance, *clamped;
+    float *sent, *excitation, *potential, *pool_excitation, *pool_feedback, *pool_inhibition,
+        *clamped;
     float *fast_trace, *short_trace, *medium_trace, *floating_threshold, *hebbian_share;
     float *expected, *adapted, *final_mean, *agreement, *surprise;
-    fx_nxx1 curve;
+    float *margin;
+    Constants constants;
+    int traced; /* something reads the traces, or what follows from them */
 } Leabra;
 
 static const fx_field fields[] = {
@@ -37,21 +51,24 @@ static const fx_field fields[] = {
     FX_REAL(Leabra, feedforward, 1, 0, HUGE_VAL, "weight of mean excitation in the inhibition"),
     FX_REAL(Leabra, feedback, 1, 0, HUGE_VAL, "weight of mean activity in the inhibition"),
     FX_REAL(Leabra, feedforward_floor, 0.1, 0, HUGE_VAL, "mean excitation that inhibits nothing"),
-    FX_REAL(Leabra, feedback_tau, 1.4, 1, HUGE_VAL, "time constant of feedback, in cycles"),
-    FX_REAL(Leabra, leak, 0.1, 0, HUGE_VAL, "leak conductance"),
-    FX_REAL(Leabra, leak_reversal, 0.3, 0, 1, "reversal potential of the leak; excitation's is 1"),
-    FX_REAL(Leabra, inhibition_reversal, 0.25, 0, 1, "reversal potential of inhibition"),
-    FX_REAL(Leabra, threshold, 0.5, 0, 0.99, "potential at which a unit starts to fire"),
+    FX_FIXED_REAL(Leabra, feedback_tau, 1.4, 1, HUGE_VAL, "time constant of feedback, in cycles"),
+    FX_FIXED_REAL(Leabra, leak, 0.1, 0, HUGE_VAL, "leak conductance"),
+    FX_FIXED_REAL(Leabra, leak_reversal, 0.3, 0, 1,
+                  "reversal potential of the leak; excitation's is 1"),
+    FX_FIXED_REAL(Leabra, inhibition_reversal, 0.25, 0, 1, "reversal potential of inhibition"),
+    FX_FIXED_REAL(Leabra, threshold, 0.5, 0, 0.99, "potential at which a unit starts to fire"),
     FX_FIXED_REAL(Leabra, gain, 100, 1e-3, 1e6, "gain of the x / (x + 1) curve"),
     FX_FIXED_REAL(Leabra, noise, 0.005, 1e-6, 1, "width by which that curve is smoothed"),
-    FX_REAL(Leabra, excitation_tau, 1.4, 1, HUGE_VAL, "time constant of excitation, in cycles"),
-    FX_REAL(Leabra, potential_tau, 3.3, 1, HUGE_VAL, "time constant of potential and activity"),
+    FX_FIXED_REAL(Leabra, excitation_tau, 1.4, 1, HUGE_VAL,
+                  "time constant of excitation, in cycles"),
+    FX_FIXED_REAL(Leabra, potential_tau, 3.3, 1, HUGE_VAL,
+                  "time constant of potential and activity"),
     FX_REAL(Leabra, clamp_max, 0.95, 0, HUGE_VAL, "the most that a clamped unit is given"),
-    FX_REAL(Leabra, send_above, 0.1, 0, HUGE_VAL, "activity up to this is sent as 0"),
-    FX_REAL(Leabra, send_change, 0.005, 0, HUGE_VAL, "a change up to this is not sent"),
-    FX_REAL(Leabra, fast_tau, 2, 1, HUGE_VAL, "time constant of the fast trace, in cycles"),
-    FX_REAL(Leabra, short_tau, 2, 1, HUGE_VAL, "likewise of the short trace"),
-    FX_REAL(Leabra, medium_tau, 10, 1, HUGE_VAL, "likewise of the medium trace"),
+    FX_FIXED_REAL(Leabra, send_above, 0.1, 0, HUGE_VAL, "activity up to this is sent as 0"),
+    FX_FIXED_REAL(Leabra, send_change, 0.005, 0, HUGE_VAL, "a change up to this is not sent"),
+    FX_FIXED_REAL(Leabra, fast_tau, 2, 1, HUGE_VAL, "time constant of the fast trace, in cycles"),
+    FX_FIXED_REAL(Leabra, short_tau, 2, 1, HUGE_VAL, "likewise of the short trace"),
+    FX_FIXED_REAL(Leabra, medium_tau, 10, 1, HUGE_VAL, "likewise of the medium trace"),
     FX_REAL(Leabra, long_tau, 10, 1, HUGE_VAL, "likewise of the floating threshold, in trials"),
     FX_FIXED_REAL(Leabra, expect, 0.15, 0, 1, "expected mean activity at birth"),
     FX_REAL(Leabra, expect_tau, 100, 1, HUGE_VAL, "time constant of expectations, in trials"),
@@ -63,7 +80,7 @@ static const fx_field fields[] = {
     FX_VARIABLE(Leabra, potential, FX_PER_UNIT, FX_ACTIVITY, REST, "membrane potential"),
     FX_VARIABLE(Leabra, pool_excitation, FX_PER_POOL, FX_ACTIVITY, 0, "mean excitation"),
     FX_VARIABLE(Leabra, pool_feedback, FX_PER_POOL, FX_ACTIVITY, 0, "smoothed mean activity"),
-    FX_VARIABLE(Leabra, conductance, FX_PER_UNIT, FX_SCRATCH, 0, "inhibitory conductance"),
+    FX_VARIABLE(Leabra, pool_inhibition, FX_PER_POOL, FX_ACTIVITY, 0, "inhibitory conductance"),
     FX_VARIABLE(Leabra, clamped, FX_SCALAR, FX_ACTIVITY, 0, "1 if the last cycle was clamped"),
     FX_VARIABLE(Leabra, fast_trace, FX_PER_UNIT, FX_MEMORY, TRACE_AT_BIRTH, "follows activity"),
     FX_VARIABLE(Leabra, short_trace, FX_PER_UNIT, FX_MEMORY, TRACE_AT_BIRTH,
@@ -81,119 +98,113 @@ static const fx_field fields[] = {
                 "running correlation of `minus` with the final state"),
     FX_VARIABLE(Leabra, surprise, FX_SCALAR, FX_MEMORY, 0,
                 "1 - agreement; 0 after a trial that ended clamped"),
+    FX_VARIABLE(Leabra, margin, FX_PER_UNIT, FX_SCRATCH, 0, "drive above threshold"),
     FX_ACTION("resend", RESEND, NULL, "sends all activity afresh, however little it has changed"),
     FX_ACTION("review", REVIEW, NULL, "ends a trial: notes mean activity, agreement and surprise"),
     FX_ACTION("adapt", ADAPT, NULL, "starts a trial: moves thresholds and expected activity"),
     FX_ACTION("forget", FORGET, NULL, "renews the slow variables, but for the expected activity"),
 };
 
-/* What the loops over units need, as values that no store can alias. */
-typedef struct {
-    float excitation_rate, potential_rate, fast_rate, short_rate, medium_rate;
-    float leak, leak_current, inhibition_reversal, threshold;
-    float threshold_slope, threshold_base; /* the excitation that balances g at threshold */
-    float send_above, send_change;
-    fx_nxx1 curve;
-} Constants;
-
-FX_INLINE Constants constants_of(const Leabra *self) {
-    const float headroom = 1 - self->threshold;
-    return (Constants){.excitation_rate = 1 / self->excitation_tau,
-                       .potential_rate = 1 / self->potential_tau,
-                       .fast_rate = 1 / self->fast_tau,
-                       .short_rate = 1 / self->short_tau,
-                       .medium_rate = 1 / self->medium_tau,
-                       .leak = self->leak,
-                       .leak_current = self->leak * self->leak_reversal,
-                       .inhibition_reversal = self->inhibition_reversal,
-                       .threshold = self->threshold,
-                       .threshold_slope = (self->threshold - self->inhibition_reversal) / headroom,
-                       .threshold_base =
-                           self->leak * (self->threshold - self->leak_reversal) / headroom,
-                       .send_above = self->send_above,
-                       .send_change = self->send_change,
-                       .curve = self->curve};
-}
-
 FX_INLINE float to_send(const Constants *c, float activity, float sent) {
     const float held = fabsf(activity - sent) <= c->send_change ? sent : activity;
     return activity <= c->send_above ? 0 : held;
 }
 
-/* The loops below leave their first `skip` units as they are. That lets a whole block, overlapping
- * units already done, finish a region whose size is no multiple of the vector length. */
-FX_INLINE void integrate(const Constants *c, const float *restrict in,
-                         const float *restrict inhibition, float *restrict excitation,
-                         float *restrict potential, float *restrict activity, int32_t count,
+/* The loops over units leave their first `skip` as they are. That lets a whole block, which
+ * overlaps units already done, finish a stretch whose length is no multiple of the vectors'. */
+FX_INLINE int32_t in_blocks(int32_t count) { return count < BLOCK ? count : count - count % BLOCK; }
+
+FX_INLINE void integrate(const Constants *c, float g, const float *in, float *excitation,
+                         float *potential, const float *activity, float *margin, int32_t count,
                          int32_t skip) {
+    const float other_current = c->leak_current + g * c->inhibition_reversal;
+    const float other_conductance = c->leak + g;
+    const float needed = g * c->threshold_slope + c->threshold_base;
+    FX_INDEPENDENT
     for (int32_t j = 0; j < count; j++) {
-        const float g = inhibition[j];
-        const float a = activity[j];
         const float old_e = excitation[j];
         const float old_v = potential[j];
+        const float old_x = margin[j];
         const float e = old_e + (in[j] - old_e) * c->excitation_rate;
-        const float current =
-            e + c->leak_current + g * c->inhibition_reversal - old_v * (e + c->leak + g);
-        const float v = fx_clip(old_v + current * c->potential_rate, 0, 2);
-        const float x = (a < SILENT) & (v <= c->threshold)
-                            ? v - c->threshold
-                            : e - (g * c->threshold_slope + c->threshold_base);
-        const float next = a + (fx_nxx1_at(&c->curve, x) - a) * c->potential_rate;
+        const float current = (e + other_current) - old_v * (e + other_conductance);
+        const float v = fx_clip(old_v + current * c->potential_rate, c->lowest, c->highest);
+        const float x =
+            (activity[j] < SILENT) & (v <= c->threshold) ? v - c->threshold : e - needed;
         excitation[j] = j < skip ? old_e : e;
         potential[j] = j < skip ? old_v : v;
-        activity[j] = j < skip ? a : next;
+        margin[j] = j < skip ? old_x : x;
     }
 }
 
-FX_INLINE void follow(const Constants *c, const float *restrict activity, float *restrict sent,
-                      float *restrict fast, float *restrict brief, float *restrict medium,
-                      int32_t count, int32_t skip) {
+FX_INLINE void fire(const Constants *c, const float *margin, float *activity, float *sent,
+                    int32_t count, int32_t skip) {
+    FX_INDEPENDENT
     for (int32_t j = 0; j < count; j++) {
-        const float t1 = fast[j] + (activity[j] - fast[j]) * c->fast_rate;
+        const float a = activity[j];
+        const float next =
+            a * (1 - c->potential_rate) + fx_nxx1_at(&c->curve, margin[j]) * c->potential_rate;
+        activity[j] = j < skip ? a : next;
+        sent[j] = to_send(c, activity[j], sent[j]);
+    }
+}
+
+FX_INLINE void follow(const Constants *c, const float *activity, float *fast, float *brief,
+                      float *medium, int32_t count, int32_t skip) {
+    FX_INDEPENDENT
+    for (int32_t j = 0; j < count; j++) {
+        const float a = activity[j];
+        const float t1 = fast[j] + (a - fast[j]) * c->fast_rate;
         const float t2 = brief[j] + (t1 - brief[j]) * c->short_rate;
         const float t3 = medium[j] + (t2 - medium[j]) * c->medium_rate;
         fast[j] = j < skip ? fast[j] : t1;
         brief[j] = j < skip ? brief[j] : t2;
         medium[j] = j < skip ? medium[j] : t3;
-        sent[j] = to_send(c, activity[j], sent[j]);
     }
 }
 
-FX_KERNEL(integrate_all, (const Leabra *self, float *activity, int32_t size),
-          (self, activity, size)) {
-    const Constants c = constants_of(self);
-    const int32_t whole = size < BLOCK ? size : size - size % BLOCK;
-    integrate(&c, self->in, self->conductance, self->excitation, self->potential, activity, whole,
-              0);
+FX_KERNEL(integrate_all, (const Leabra *self, const fx_region *region), (self, region)) {
+    const Constants c = self->constants;
+    const int32_t width = (int32_t)(region->size / region->pools);
+    const int32_t whole = in_blocks(width);
+    for (size_t pool = 0; pool < region->pools; pool++) {
+        const size_t at = pool * (size_t)width;
+        integrate(&c, self->pool_inhibition[pool], self->in + at, self->excitation + at,
+                  self->potential + at, region->activity + at, self->margin + at, whole, 0);
+    }
+    for (size_t pool = 0; whole < width && pool < region->pools; pool++) {
+        const size_t at = (pool + 1) * (size_t)width - BLOCK;
+        integrate(&c, self->pool_inhibition[pool], self->in + at, self->excitation + at,
+                  self->potential + at, region->activity + at, self->margin + at, BLOCK,
+                  BLOCK - (width - whole));
+    }
+}
+
+FX_KERNEL(fire_all, (const Leabra *self, float *activity, int32_t size), (self, activity, size)) {
+    const Constants c = self->constants;
+    const int32_t whole = in_blocks(size);
+    fire(&c, self->margin, activity, self->sent, whole, 0);
     if (whole < size) {
         const int32_t at = size - BLOCK;
-        integrate(&c, self->in + at, self->conductance + at, self->excitation + at,
-                  self->potential + at, activity + at, BLOCK, whole - at);
+        fire(&c, self->margin + at, activity + at, self->sent + at, BLOCK, whole - at);
     }
 }
 
 FX_KERNEL(follow_all, (const Leabra *self, const float *activity, int32_t size),
           (self, activity, size)) {
-    const Constants c = constants_of(self);
-    const int32_t whole = size < BLOCK ? size : size - size % BLOCK;
-    follow(&c, activity, self->sent, self->fast_trace, self->short_trace, self->medium_trace, whole,
-           0);
+    const Constants c = self->constants;
+    const int32_t whole = in_blocks(size);
+    follow(&c, activity, self->fast_trace, self->short_trace, self->medium_trace, whole, 0);
     if (whole < size) {
         const int32_t at = size - BLOCK;
-        follow(&c, activity + at, self->sent + at, self->fast_trace + at, self->short_trace + at,
+        follow(&c, activity + at, self->fast_trace + at, self->short_trace + at,
                self->medium_trace + at, BLOCK, whole - at);
-    }
-}
-
-FX_KERNEL(fill, (float *values, uint32_t count, float value), (values, count, value)) {
-    for (uint32_t j = 0; j < count; j++) {
-        values[j] = value;
     }
 }
 
 /* Excitation is a linear filter of the drive, so its mean is known before the units are updated. */
 static void inhibit(Leabra *self, const fx_region *region) {
     const fx_host *host = region->host;
+    const Constants *c = &self->constants;
     const uint32_t width = region->size / region->pools;
     for (uint32_t pool = 0, first = 0; pool < region->pools; pool++, first += width) {
         const float drive = region->alive
@@ -202,11 +213,11 @@ static void inhibit(Leabra *self, const fx_region *region) {
         const float activity = host->sum(region->activity + first, width);
         float *excitation = &self->pool_excitation[pool];
         float *feedback = &self->pool_feedback[pool];
-        *excitation += (drive / (float)width - *excitation) / self->excitation_tau;
-        *feedback += (activity / (float)width - *feedback) / self->feedback_tau;
+        *excitation += (drive * c->per_unit - *excitation) * c->excitation_rate;
+        *feedback += (activity * c->per_unit - *feedback) * c->feedback_rate;
         const float feedforward = fx_at_least(*excitation - self->feedforward_floor, 0);
-        fill(host, self->conductance + first, width,
-             self->inhibition * (self->feedforward * feedforward + self->feedback * *feedback));
+        self->pool_inhibition[pool] =
+            self->inhibition * (self->feedforward * feedforward + self->feedback * *feedback);
     }
 }
 
@@ -214,22 +225,34 @@ static void end_cycle(Leabra *self, const fx_region *region, float clamped) {
     for (uint32_t j = 0; region->alive && j < region->size; j++) {
         region->activity[j] *= region->alive[j];
     }
-    follow_all(region->host, self, region->activity, (int32_t)region->size);
+    if (self->traced) {
+        follow_all(region->host, self, region->activity, (int32_t)region->size);
+    }
     *self->clamped = clamped;
 }
 
 static void update(void *instance, const fx_region *region) {
-    inhibit(instance, region);
-    integrate_all(region->host, instance, region->activity, (int32_t)region->size);
-    end_cycle(instance, region, 0);
+    Leabra *self = instance;
+    const fx_host *host = region->host;
+    inhibit(self, region);
+    integrate_all(host, self, region);
+    fire_all(host, self, region->activity, (int32_t)region->size);
+    end_cycle(self, region, 0);
+}
+
+FX_KERNEL(cap, (const Leabra *self, float *restrict activity, float *restrict sent, size_t size),
+          (self, activity, sent, size)) {
+    const Constants c = self->constants;
+    const float most = self->clamp_max;
+    for (size_t j = 0; j < size; j++) {
+        activity[j] = fx_at_most(activity[j], most);
+        sent[j] = to_send(&c, activity[j], sent[j]);
+    }
 }
 
 static void hold(void *instance, const fx_region *region) {
     Leabra *self = instance;
-    const float most = self->clamp_max;
-    for (uint32_t j = 0; j < region->size; j++) {
-        region->activity[j] = fx_at_most(region->activity[j], most);
-    }
+    cap(region->host, self, region->activity, self->sent, region->size);
     end_cycle(self, region, 1);
 }
 
@@ -276,11 +299,11 @@ static void adapt(Leabra *self, const fx_region *region) {
 }
 
 static void forget(Leabra *self, const fx_region *region) {
-    fill(region->host, self->fast_trace, region->size, TRACE_AT_BIRTH);
-    fill(region->host, self->short_trace, region->size, TRACE_AT_BIRTH);
-    fill(region->host, self->medium_trace, region->size, TRACE_AT_BIRTH);
-    fill(region->host, self->floating_threshold, region->size, THRESHOLD_AT_BIRTH);
-    fill(region->host, self->hebbian_share, region->size, 0);
+    for (uint32_t j = 0; j < region->size; j++) {
+        self->fast_trace[j] = self->short_trace[j] = self->medium_trace[j] = TRACE_AT_BIRTH;
+        self->floating_threshold[j] = THRESHOLD_AT_BIRTH;
+        self->hebbian_share[j] = 0;
+    }
     *self->final_mean = *self->agreement = *self->surprise = 0;
 }
 
@@ -303,13 +326,35 @@ static void act(void *instance, const fx_region *region, uint32_t action) {
 
 static void setup(void *instance, const fx_region *region) {
     Leabra *self = instance;
-    (void)region;
-    self->curve = fx_nxx1_new(self->gain, self->noise);
+    const float headroom = 1 - self->threshold;
+    self->constants = (Constants){
+        .excitation_rate = 1 / self->excitation_tau,
+        .potential_rate = 1 / self->potential_tau,
+        .feedback_rate = 1 / self->feedback_tau,
+        .fast_rate = 1 / self->fast_tau,
+        .short_rate = 1 / self->short_tau,
+        .medium_rate = 1 / self->medium_tau,
+        .leak = self->leak,
+        .leak_current = self->leak * self->leak_reversal,
+        .inhibition_reversal = self->inhibition_reversal,
+        .threshold = self->threshold,
+        .threshold_slope = (self->threshold - self->inhibition_reversal) / headroom,
+        .threshold_base = self->leak * (self->threshold - self->leak_reversal) / headroom,
+        .send_above = self->send_above,
+        .send_change = self->send_change,
+        .lowest = 0,
+        .highest = 2,
+        .per_unit = (float)region->pools / (float)region->size,
+        .curve = fx_nxx1_new(self->gain, self->noise)};
 }
 
 static void start(void *instance, const fx_region *region) {
     Leabra *self = instance;
-    (void)region;
+    const fx_host *host = region->host;
+    self->traced =
+        host->is_read(self, &self->fast_trace) || host->is_read(self, &self->short_trace) ||
+        host->is_read(self, &self->medium_trace) ||
+        host->is_read(self, &self->floating_threshold) || host->is_read(self, &self->hebbian_share);
     *self->expected = self->expect;
 }
 

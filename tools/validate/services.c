@@ -6,7 +6,7 @@
 enum { MOST_VALUES = 1 << 22 };
 
 /* A service added to the ABI needs its counterpart here or in store.c. */
-G_STATIC_ASSERT(sizeof(fx_host) == 2 * sizeof(uint32_t) + 20 * sizeof(void *));
+G_STATIC_ASSERT(sizeof(fx_host) == 2 * sizeof(uint32_t) + 21 * sizeof(void *));
 
 static Rig *rig_of(const void *self, const char *service) {
     if (self != running_rig->self) {
@@ -131,6 +131,12 @@ static void resend(void *self, uint32_t unit, float change) {
     rig->digest = hash_bytes(rig->digest + unit, &change, sizeof change);
 }
 
+/* Every variable is compared, so every one counts as read. */
+static int is_read(void *self, const void *member) {
+    (void)member;
+    return rig_of(self, "is_read") != NULL;
+}
+
 static fx_column source(const fx_task *task, const char *name) {
     Rig *rig = running_rig;
     const uint32_t width = rig->test.shape.receivers;
@@ -174,7 +180,8 @@ void rig_lend_services(Rig *rig) {
                           .dot = dot,
                           .nonzero = nonzero,
                           .resend = resend,
-                          .replace_units = replace_units};
+                          .replace_units = replace_units,
+                          .is_read = is_read};
     store_lend_services(&rig->host);
     if (rig->test.plugin->kind == FX_TASK) {
         rig->task = (fx_task){&rig->host, &rig->random, rig->test.shape.source_rows,
