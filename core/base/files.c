@@ -55,7 +55,7 @@ static void free_output(FxOutput *output) {
 FxOutput *fx_output_open(const char *path, GError **error) {
     FxOutput *output = g_new0(FxOutput, 1);
     output->path = g_strdup(path);
-    output->partial = g_strconcat(path, ".partial", NULL);
+    output->partial = g_strconcat(path, FX_PARTIAL_SUFFIX, NULL);
     output->pending = g_byte_array_new();
     /* A killed run may have left one. Making it anew means that no link is followed. */
     unlink(output->partial);

@@ -3,6 +3,8 @@
 
 #include "base/diagnostics.h"
 
+#define FX_PARTIAL_SUFFIX ".partial"
+
 /* A file being written under the name PATH.partial. Failures are FX_ERROR_RUN, and they stick: once
  * a write has failed, so does the commit. */
 typedef struct FxOutput FxOutput;

@@ -82,8 +82,8 @@ static void correct(const FxStudy *study, GArray *all) {
 
 static gboolean write_table(const GArray *all, const char *folder, const char *name,
                             GError **error) {
-    g_autoptr(FxOutput) output = fx_output_new(folder, name);
-    GString *text = output->text;
+    g_autoptr(FxSheet) sheet = fx_sheet_new(folder, name);
+    GString *text = sheet->text;
     g_string_append(text, "condition,baseline,stage,step,measure,n,diverged,mean,baseline_mean,"
                           "difference,ci_low,ci_high,effect_size,p,p_holm,note\n");
     for (guint i = 0; i < all->len; i++) {
@@ -109,9 +109,9 @@ static gboolean write_table(const GArray *all, const char *folder, const char *n
         }
         fx_csv_name(text, row->test.note);
         fx_csv_end(text);
-        fx_output_drain(output);
+        fx_sheet_drain(sheet);
     }
-    return fx_output_finish(output, error);
+    return fx_sheet_finish(sheet, error);
 }
 
 /* A point that loses subjects cannot win on the strength of its survivors. */

@@ -244,8 +244,20 @@ gboolean fx_journal_trim(FxJournal *journal, GError **error) {
     return TRUE;
 }
 
+/* Leaves the cause in errno if it fails. */
+static gboolean write_fully(int descriptor, const void *bytes, gsize length) {
+    for (gsize done = 0; done < length;) {
+        const ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
+        if (written < 0 && errno != EINTR) {
+            return FALSE;
+        }
+        done += (gsize)MAX(written, 0);
+    }
+    return TRUE;
+}
+
 gboolean fx_journal_append(FxJournal *journal, const char *records, gsize length, GError **error) {
-    if (!fx_write_fully(journal->descriptor, records, length)) {
+    if (!write_fully(journal->descriptor, records, length)) {
         fx_io_error(error, "write", journal->path);
         /* Other workers may yet store theirs, which must not land behind a torn record. */
         fx_journal_trim(journal, NULL);
@@ -285,5 +297,6 @@ gboolean fx_journal_append_all(FxJournal *journal, const FxJournal *other, GErro
 }
 
 gboolean fx_journal_sync(FxJournal *journal, GError **error) {
-    return fdatasync(journal->descriptor) == 0 || fx_io_error(error, "write", journal->path);
+    return fdatasync(journal->descriptor) == 0 || errno == EINVAL ||
+           fx_io_error(error, "write", journal->path);
 }

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,78 +14,48 @@ gboolean fx_io_error(GError **error, const char *verb, const char *path) {
     return FALSE;
 }
 
-gboolean fx_write_fully(int descriptor, const void *bytes, gsize length) {
-    for (gsize done = 0; done < length;) {
-        const ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
-        if (written < 0 && errno != EINTR) {
-            return FALSE;
-        }
-        done += (gsize)MAX(written, 0);
-    }
-    return TRUE;
+FxSheet *fx_sheet_new(const char *folder, const char *name) {
+    g_autofree char *path = g_build_filename(folder, name, NULL);
+    FxSheet *sheet = g_new0(FxSheet, 1);
+    sheet->text = g_string_new(NULL);
+    sheet->output = fx_output_open(path, &sheet->error);
+    return sheet;
 }
 
-FxOutput *fx_output_new(const char *folder, const char *name) {
-    FxOutput *output = g_new0(FxOutput, 1);
-    output->text = g_string_new(NULL);
-    output->path = g_build_filename(folder, name, NULL);
-    output->partial = g_strconcat(output->path, FX_PARTIAL_SUFFIX, NULL);
-    output->descriptor =
-        open(output->partial, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
-    if (output->descriptor < 0) {
-        fx_io_error(&output->error, "write", output->path);
+static void flush(FxSheet *sheet) {
+    if (!sheet->error) {
+        fx_output_write(sheet->output, sheet->text->str, sheet->text->len, &sheet->error);
     }
-    return output;
+    g_string_truncate(sheet->text, 0);
 }
 
-static void flush(FxOutput *output) {
-    if (!output->error &&
-        !fx_write_fully(output->descriptor, output->text->str, output->text->len)) {
-        fx_io_error(&output->error, "write", output->path);
-    }
-    g_string_truncate(output->text, 0);
-}
-
-void fx_output_drain(FxOutput *output) {
-    if (output->text->len >= BLOCK) {
-        flush(output);
+void fx_sheet_drain(FxSheet *sheet) {
+    if (sheet->text->len > BLOCK) {
+        flush(sheet);
     }
 }
 
-gboolean fx_output_finish(FxOutput *output, GError **error) {
-    flush(output);
-    if (output->error) {
-        g_propagate_error(error, g_error_copy(output->error));
+gboolean fx_sheet_finish(FxSheet *sheet, GError **error) {
+    flush(sheet);
+    if (sheet->error) {
+        g_propagate_error(error, g_error_copy(sheet->error));
         return FALSE;
     }
-    if (fsync(output->descriptor) != 0 || rename(output->partial, output->path) != 0) {
-        return fx_io_error(error, "write", output->path);
-    }
-    g_clear_pointer(&output->partial, g_free);
-    return TRUE;
+    return fx_output_commit(g_steal_pointer(&sheet->output), error);
 }
 
-void fx_output_free(FxOutput *output) {
-    if (!output) {
-        return;
+void fx_sheet_free(FxSheet *sheet) {
+    if (sheet) {
+        fx_output_abandon(sheet->output);
+        g_clear_error(&sheet->error);
+        g_string_free(sheet->text, TRUE);
+        g_free(sheet);
     }
-    if (output->descriptor >= 0) {
-        close(output->descriptor);
-        if (output->partial) {
-            unlink(output->partial);
-        }
-    }
-    g_clear_error(&output->error);
-    g_string_free(output->text, TRUE);
-    g_free(output->partial);
-    g_free(output->path);
-    g_free(output);
 }
 
 gboolean fx_output_text(const char *folder, const char *name, const char *text, GError **error) {
-    g_autoptr(FxOutput) output = fx_output_new(folder, name);
-    g_string_append(output->text, text);
-    return fx_output_finish(output, error);
+    g_autofree char *path = g_build_filename(folder, name, NULL);
+    return fx_file_write(path, text, strlen(text), error);
 }
 
 typedef void (*BlockFunc)(void *user, const char *block, gsize length);
@@ -107,17 +76,17 @@ static gboolean read_blocks(const char *path, BlockFunc take, void *user, GError
 }
 
 static void copy_block(void *user, const char *block, gsize length) {
-    FxOutput *output = user;
-    g_string_append_len(output->text, block, (gssize)length);
-    fx_output_drain(output);
+    FxSheet *sheet = user;
+    g_string_append_len(sheet->text, block, (gssize)length);
+    fx_sheet_drain(sheet);
 }
 
 gboolean fx_output_copy(const char *folder, const char *name, const char *source, GError **error) {
     if (g_mkdir_with_parents(folder, 0777) != 0) {
         return fx_io_error(error, "make", folder);
     }
-    g_autoptr(FxOutput) output = fx_output_new(folder, name);
-    return read_blocks(source, copy_block, output, error) && fx_output_finish(output, error);
+    g_autoptr(FxSheet) sheet = fx_sheet_new(folder, name);
+    return read_blocks(source, copy_block, sheet, error) && fx_sheet_finish(sheet, error);
 }
 
 static void sum_block(void *user, const char *block, gsize length) {

@@ -1,30 +1,25 @@
-/* Files that get their name only when they are complete, and the cells of CSV files. */
+/* The files of an output folder, and the cells of its CSV files. */
 #pragma once
 
-#include "base/diagnostics.h"
-
-#define FX_PARTIAL_SUFFIX ".part"
+#include "base/files.h"
 
 /* Sets an FX_ERROR_RUN from errno, as "cannot VERB PATH: cause", and returns FALSE. */
 gboolean fx_io_error(GError **error, const char *verb, const char *path);
-/* Leaves the cause in errno if it fails. */
-gboolean fx_write_fully(int descriptor, const void *bytes, gsize length);
 
-/* Append to `text`, and call fx_output_drain() now and then. The first failure is kept for
- * fx_output_finish(). */
+/* Append to `text`, and call fx_sheet_drain() now and then. The first failure is kept for
+ * fx_sheet_finish(). */
 typedef struct {
     GString *text;
-    char *path, *partial;
-    int descriptor;
+    FxOutput *output;
     GError *error;
-} FxOutput;
+} FxSheet;
 
-FxOutput *fx_output_new(const char *folder, const char *name);
-void fx_output_drain(FxOutput *output);
-gboolean fx_output_finish(FxOutput *output, GError **error);
+FxSheet *fx_sheet_new(const char *folder, const char *name);
+void fx_sheet_drain(FxSheet *sheet);
+gboolean fx_sheet_finish(FxSheet *sheet, GError **error);
 /* Removes what was written unless it was finished. */
-void fx_output_free(FxOutput *output);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxOutput, fx_output_free)
+void fx_sheet_free(FxSheet *sheet);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxSheet, fx_sheet_free)
 
 gboolean fx_output_text(const char *folder, const char *name, const char *text, GError **error);
 /* Makes the folder if needed. */

@@ -76,21 +76,29 @@ static void rename_files(FxResolved *resolved, const FxStudy *study, FxNode *nod
     }
 }
 
-/* The data file that a value of an axis names, or NULL. */
-static const FxNode *mention_in(const FxStudy *study, const FxAxis *axis, guint coordinate) {
+/* A value of an axis, with the data files that it names renamed. */
+static char *renamed_value(FxResolved *resolved, const FxStudy *study, const FxAxis *axis,
+                           guint coordinate) {
     const FxNode *listed = fx_node_get(axis->node, "values");
     const FxNode *origin = listed ? fx_node_at(listed, coordinate) : axis->node;
+    GString *value = g_string_new(axis->values[coordinate]);
     for (guint i = 0; i < study->files->len; i++) {
         const FxNode *file = study->files->pdata[i];
-        g_autofree char *escaped = g_strescape(file->text, NULL);
-        g_autofree char *quoted = g_strconcat("\"", escaped, "\"", NULL);
-        const char *const spellings[] = {file->text, quoted, NULL};
-        if (file->file == origin->file && file->line == origin->line &&
-            g_strv_contains(spellings, axis->values[coordinate])) {
-            return file;
+        if (file->file != origin->file || file->line != origin->line) {
+            continue;
+        }
+        const char *name = file_of(resolved, file)->name;
+        if (g_str_equal(file->text, axis->values[coordinate])) {
+            g_string_assign(value, name);
+            break;
+        }
+        g_autofree char *old = g_strconcat("\"", file->text, "\"", NULL);
+        g_autofree char *quoted = g_strconcat("\"", name, "\"", NULL);
+        if (strstr(axis->values[coordinate], old)) {
+            g_string_replace(value, old, quoted, 0);
         }
     }
-    return NULL;
+    return g_string_free(value, FALSE);
 }
 
 /* An axis over files gets labels, so that its conditions keep their names when the files move. */
@@ -103,11 +111,10 @@ static void rename_varied_files(FxResolved *resolved, const FxStudy *study, guin
     FxNode *labels = fx_node_put(group, "labels", fx_node_new(FX_NODE_LIST, NULL));
     gboolean names_files = FALSE;
     for (guint i = 0; i < axis->count; i++) {
-        const FxNode *mention = mention_in(study, axis, i);
-        const char *value = mention ? file_of(resolved, mention)->name : axis->values[i];
+        g_autofree char *value = renamed_value(resolved, study, axis, i);
         fx_node_append(values, fx_node_new_string(value, NULL));
         fx_node_append(labels, fx_node_new_string(axis->labels[i], NULL));
-        names_files |= mention != NULL;
+        names_files |= !g_str_equal(value, axis->values[i]);
     }
     FxNode *vary = fx_node_get(root, "vary");
     if (names_files) {

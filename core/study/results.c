@@ -20,9 +20,9 @@ typedef struct {
 typedef struct {
     const FxStudy *study;
     FxReader *reader;
-    Curve *curves;                       /* by series id */
-    GString *condition;                  /* as a CSV cell */
-    FxOutput *rows, *summary, *diverged; /* NULL if nothing is written */
+    Curve *curves;                      /* by series id */
+    GString *condition;                 /* as a CSV cell */
+    FxSheet *rows, *summary, *diverged; /* NULL if nothing is written */
 } Pass;
 
 void fx_ending_add(FxEnding *ending, guint64 step, double value) {
@@ -69,13 +69,13 @@ static void write_subject(const Pass *pass, guint64 subject) {
         append(text, pass->curves[row->series].measure);
         g_string_append_len(text, row->text, row->length);
         g_string_append_c(text, '\n');
-        fx_output_drain(pass->rows);
+        fx_sheet_drain(pass->rows);
     }
     if (pass->reader->divergence) {
         append(pass->diverged->text, start);
         fx_csv_name(pass->diverged->text, pass->reader->divergence);
         fx_csv_end(pass->diverged->text);
-        fx_output_drain(pass->diverged);
+        fx_sheet_drain(pass->diverged);
     }
 }
 
@@ -118,7 +118,7 @@ static void write_estimate(const Pass *pass, const char *stage, guint64 step, co
     fx_csv_number(text, estimate.low);
     fx_csv_number(text, estimate.high);
     fx_csv_end(text);
-    fx_output_drain(pass->summary);
+    fx_sheet_drain(pass->summary);
 }
 
 static void close_curve(const Pass *pass, Curve *curve, guint64 subjects, FxDigest *digest) {
@@ -167,12 +167,12 @@ static gboolean pass_through(Pass *pass, const FxCondition *condition, FxConditi
     return TRUE;
 }
 
-static FxOutput *open_table(const char *folder, const char *name, const char *header) {
-    FxOutput *output = folder ? fx_output_new(folder, name) : NULL;
-    if (output) {
-        g_string_append(output->text, header);
+static FxSheet *open_table(const char *folder, const char *name, const char *header) {
+    FxSheet *sheet = folder ? fx_sheet_new(folder, name) : NULL;
+    if (sheet) {
+        g_string_append(sheet->text, header);
     }
-    return output;
+    return sheet;
 }
 
 static Pass open_pass(const FxStudy *study, const FxJournal *journal, const char *folder) {
@@ -205,9 +205,9 @@ static void close_pass(Pass *pass) {
     g_free(pass->curves);
     g_string_free(pass->condition, TRUE);
     fx_reader_free(pass->reader);
-    fx_output_free(pass->rows);
-    fx_output_free(pass->summary);
-    fx_output_free(pass->diverged);
+    fx_sheet_free(pass->rows);
+    fx_sheet_free(pass->summary);
+    fx_sheet_free(pass->diverged);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Pass, close_pass)
 
@@ -227,8 +227,8 @@ FxResults *fx_results_new(const FxStudy *study, const FxJournal *journal, const 
         }
         diverged += results->conditions[i].diverged;
     }
-    if (folder && (!fx_output_finish(pass.rows, error) || !fx_output_finish(pass.summary, error) ||
-                   (diverged && !fx_output_finish(pass.diverged, error)))) {
+    if (folder && (!fx_sheet_finish(pass.rows, error) || !fx_sheet_finish(pass.summary, error) ||
+                   (diverged && !fx_sheet_finish(pass.diverged, error)))) {
         return NULL;
     }
     return fx_results_compare(results, journal, folder, error) ? g_steal_pointer(&results) : NULL;

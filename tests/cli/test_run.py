@@ -139,6 +139,15 @@ def test_the_resolved_config_and_the_command_repeat_the_run(fornix, tmp_path):
     assert second == first and "data/2-items.csv" in first
 
 
+def test_files_inside_varied_groups_move_too(fornix, tmp_path):
+    toy.write(tmp_path / "home")
+    axis = 'data.items={file="items.csv";},{file="items.csv";count=2;}'
+    fornix("run", "toy.cfg", "--vary", axis, "--out", "../a", cwd=tmp_path / "home")
+    fornix("run", "a/config.cfg", "--out", "b")
+    for name in "results.csv", "config.cfg":
+        assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
+
+
 AWKWARD = ["=cmd|'x'", 'a,"b" <i>', "NA", "é\nnext"]
 
 
