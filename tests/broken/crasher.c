@@ -2,6 +2,7 @@
  * CRASHER_SPARES stops that, so that a run can be resumed with the very same file. */
 #include <fornix/region.h>
 #include <stdlib.h>
+#include <threads.h>
 
 enum { WRITE, IN_HOST, CALL_NULL, ABORT, EXIT, RECURSE };
 
@@ -37,6 +38,8 @@ static void update(void *instance, const fx_region *region) {
     case ABORT:
         abort();
     case EXIT:
+        /* The pause lets other threads get here too. */
+        thrd_sleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
         exit(0);
     case RECURSE:
         region->activity[0] = (float)recurse(1);

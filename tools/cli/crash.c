@@ -1,6 +1,6 @@
 #include "crash.h"
 
-#include "cli.h"
+#include "options.h"
 #include "study/runner.h"
 
 #include <execinfo.h>
@@ -104,10 +104,12 @@ static void on_signal(int number, siginfo_t *info, void *context) {
 }
 
 static void on_exit_call(void) {
-    const FxPlugin *plugin = plugin_on_stack();
+    static _Thread_local gboolean innocent;
+    const FxPlugin *plugin = innocent ? NULL : plugin_on_stack();
     if (plugin) {
         blame(plugin, "called exit()");
     }
+    innocent = TRUE;
 }
 
 void fx_watch_for_crashes(void) {
@@ -123,5 +125,9 @@ void fx_watch_for_crashes(void) {
     for (size_t i = 0; i < G_N_ELEMENTS(fatal); i++) {
         sigaction(fatal[i].number, &action, &earlier[i]);
     }
-    atexit(on_exit_call);
+    /* Each thread that calls exit() uses one up. A thread that found none left would end the
+     * process with the plugin's status, and before the rescue. */
+    for (int i = 0; i <= FX_MOST_JOBS; i++) {
+        atexit(on_exit_call);
+    }
 }

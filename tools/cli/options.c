@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_JOBS = 4096 };
-
 #define TEXT(name, target, help, argument)                                                         \
     { name, 0, 0, G_OPTION_ARG_FILENAME, target, help, argument }
 #define TEXTS(name, target, help, argument)                                                        \
@@ -86,8 +84,8 @@ static int check(FxOptions *options, const FxUsage *usage, const char *jobs, con
     if (options->operands[1] && !usage->several) {
         return fx_cli_usage("takes one config, but '%s' follows it", options->operands[1]);
     }
-    if (jobs && !read_count(jobs, MOST_JOBS, &options->jobs)) {
-        return fx_cli_usage("--jobs: '%s' is not a whole number from 1 to %d", jobs, MOST_JOBS);
+    if (jobs && !read_count(jobs, FX_MOST_JOBS, &options->jobs)) {
+        return fx_cli_usage("--jobs: '%s' is not a whole number from 1 to %d", jobs, FX_MOST_JOBS);
     }
     if (shard && !read_shard(shard, &options->shard)) {
         return fx_cli_usage("--shard: '%s' is not I/N, with I from 1 to N", shard);

@@ -4,6 +4,8 @@
 #include "cli.h"
 #include "study/folder.h"
 
+enum { FX_MOST_JOBS = 4096 };
+
 typedef enum {
     FX_OPTIONS_CONFIG = 1 << 0,  /* --set, --subjects, --seed, --condition */
     FX_OPTIONS_GRID = 1 << 1,    /* --vary */
