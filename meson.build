@@ -20,6 +20,15 @@ add_project_arguments(
 # A plugin stays on the stack while the host works for it, so that a crash can be traced to it.
 plugin_args = ['-fno-optimize-sibling-calls']
 
+# These choose among instructions that every x86-64 has. The default tuning clears small structs
+# with a string instruction that takes longer to start than a small rule takes to run.
+if host_machine.cpu_family() == 'x86_64'
+  add_project_arguments(
+    cc.get_supported_arguments('-mtune=skylake', '-mprefer-vector-width=512', '-fno-plt'),
+    language: 'c',
+  )
+endif
+
 public_headers = include_directories('include')
 libm = cc.find_library('m', required: false)
 

@@ -11,6 +11,7 @@ core_dependencies = [
 ]
 core_sources = []
 core_objects = []
+vector_sources = [] # compiled once for each instruction set
 
 # Each folder uses only those before it.
 subdir('base')
@@ -21,6 +22,25 @@ subdir('data')
 subdir('network')
 subdir('protocol')
 subdir('study')
+
+kernel_sets = {'scalar': []}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_sets += {
+    'avx2': ['-DFX_LANES_AVX2', '-mavx2', '-mbmi'],
+    'avx512': ['-DFX_LANES_AVX512', '-mavx512f', '-mavx512vl', '-mavx512dq', '-mavx512bw', '-mbmi'],
+  }
+endif
+foreach name, flags : kernel_sets
+  core_objects += static_library(
+    'kernels-' + name,
+    vector_sources,
+    c_args: core_args + flags,
+    include_directories: [public_headers, core_headers],
+    dependencies: core_dependencies,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endforeach
 
 core_library = static_library(
   'fornix-core',

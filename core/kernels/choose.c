@@ -18,6 +18,7 @@ const FxKernels *fx_kernels_choose(GError **error) {
         }
     }
 #if defined(__x86_64__)
+    cap = __builtin_cpu_supports("bmi") ? cap : FX_SIMD_SCALAR;
     if (cap >= FX_SIMD_AVX512 && __builtin_cpu_supports("avx512f") &&
         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512bw")) {

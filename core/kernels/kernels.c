@@ -291,16 +291,47 @@ static uint32_t pick(const uint64_t *mask, const uint64_t *wanted, uint32_t word
     return found;
 }
 
+FX_INLINE Lanes row_products(const float *row, const float *values, const uint32_t *groups,
+                             uint32_t group_count) {
+    Lanes total = lanes_mul(lanes_load(row + groups[0]), lanes_load(values + groups[0]));
+    for (uint32_t g = 1; g < group_count; g++) {
+        total =
+            lanes_add_product(total, lanes_load(row + groups[g]), lanes_load(values + groups[g]));
+    }
+    return total;
+}
+
+FX_INLINE void dot_rows_over(float *restrict out, const FxMatrix *matrix, const float *values,
+                             const uint32_t *groups, uint32_t group_count) {
+    const size_t stride = matrix->stride;
+    const uint32_t senders = matrix->senders;
+    const float *row = matrix->weights;
+    uint32_t i = 0;
+    for (; i + FX_LANES <= senders; i += FX_LANES) {
+        Lanes products[FX_LANES];
+#pragma GCC unroll 16
+        for (uint32_t k = 0; k < FX_LANES; k++) {
+            products[k] = row_products(row, values, groups, group_count);
+            row += stride;
+        }
+        lanes_store_totals(out + i, products);
+    }
+    for (; i < senders; i++, row += stride) {
+        out[i] = lanes_total(row_products(row, values, groups, group_count));
+    }
+}
+
+/* With a constant count, the values stay in registers. */
 static void dot_rows(float *out, const FxMatrix *matrix, const float *values,
                      const uint32_t *groups, uint32_t group_count) {
-    const float *row = matrix->weights;
-    for (uint32_t i = 0; i < matrix->senders; i++, row += matrix->stride) {
-        Lanes total = lanes_of(0);
-        for (uint32_t g = 0; g < group_count; g++) {
-            total = lanes_add_product(total, lanes_load(row + groups[g]),
-                                      lanes_load(values + groups[g]));
-        }
-        out[i] = lanes_total(total);
+    if (group_count == 0) {
+        memset(out, 0, matrix->senders * sizeof(float));
+    } else if (group_count == 1) {
+        dot_rows_over(out, matrix, values, groups, 1);
+    } else if (group_count == 2) {
+        dot_rows_over(out, matrix, values, groups, 2);
+    } else {
+        dot_rows_over(out, matrix, values, groups, group_count);
     }
 }
 
@@ -318,19 +349,8 @@ static void add_outer(const FxMatrix *matrix, const float *pre, const uint32_t *
     }
 }
 
-#if defined(FX_LANES_AVX512)
-#define TABLE fx_kernels_avx512
-#define LEVEL FX_SIMD_AVX512
-#elif defined(FX_LANES_AVX2)
-#define TABLE fx_kernels_avx2
-#define LEVEL FX_SIMD_AVX2
-#else
-#define TABLE fx_kernels_scalar
-#define LEVEL FX_SIMD_SCALAR
-#endif
-
-const FxKernels TABLE = {
-    .simd = LEVEL,
+const FxKernels FOR_THIS_SET(fx_kernels) = {
+    .simd = THIS_SET,
     .uniform = fx_draw_uniform,
     .normal = fx_draw_normal,
     .gaps = fx_draw_gaps,

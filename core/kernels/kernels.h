@@ -5,12 +5,22 @@
 #include "base/diagnostics.h"
 
 #include <fornix/host.h>
+#include <string.h>
 
 #define FX_LANES 16U
 #define FX_WORD 64U /* units in a word of a mask */
 
 static inline size_t fx_padded(size_t count) {
     return (count + FX_LANES - 1) / FX_LANES * FX_LANES;
+}
+
+/* The two may be the same. Single values are common, and not worth a call. */
+static inline void fx_copy_floats(float *to, const float *from, size_t count) {
+    if (count == 1) {
+        *to = *from;
+    } else {
+        memmove(to, from, count * sizeof(float));
+    }
 }
 
 /* A full matrix with a row for each sender. Rows are padded with zeros to `stride`. */

@@ -8,6 +8,9 @@
 #if defined(FX_LANES_AVX512)
 #include <immintrin.h>
 
+#define THIS_SET FX_SIMD_AVX512
+#define FOR_THIS_SET(name) name##_avx512
+
 typedef __m512 Lanes;
 /* How many can be kept in registers as running sums. */
 #define LANES_IN_FLIGHT 8U
@@ -34,6 +37,9 @@ FX_INLINE __m256 lanes_halve(Lanes a) {
 
 #elif defined(FX_LANES_AVX2)
 #include <immintrin.h>
+
+#define THIS_SET FX_SIMD_AVX2
+#define FOR_THIS_SET(name) name##_avx2
 
 typedef struct {
     __m256 low, high;
@@ -78,6 +84,9 @@ FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) { return LANES_COMPARE(a, b, _
 FX_INLINE __m256 lanes_halve(Lanes a) { return _mm256_add_ps(a.low, a.high); }
 
 #else
+
+#define THIS_SET FX_SIMD_SCALAR
+#define FOR_THIS_SET(name) name##_scalar
 
 typedef struct {
     float at[FX_LANES];
@@ -144,6 +153,30 @@ FX_INLINE uint32_t lanes_list(uint32_t *out, uint32_t bits, uint32_t at) {
     }
 #endif
     return count;
+}
+
+/* Stores the lanes_total of each of FX_LANES vectors. */
+FX_INLINE void lanes_store_totals(float *out, const Lanes *all) {
+#if defined(FX_LANES_AVX512)
+    /* Each step halves two vectors and packs the results into one. The last two steps work within
+     * quarters, which transposes a 4 by 4 grid; taking the vectors transposed undoes that. */
+#define HALVE(shuffle, a, b, low, high) _mm512_add_ps(shuffle(a, b, low), shuffle(a, b, high))
+    Lanes four[4];
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++) {
+        const Lanes a = HALVE(_mm512_shuffle_f32x4, all[k], all[k + 4], 0x44, 0xEE);
+        const Lanes b = HALVE(_mm512_shuffle_f32x4, all[k + 8], all[k + 12], 0x44, 0xEE);
+        four[k] = HALVE(_mm512_shuffle_f32x4, a, b, 0x88, 0xDD);
+    }
+    const Lanes a = HALVE(_mm512_shuffle_ps, four[0], four[1], 0x44, 0xEE);
+    const Lanes b = HALVE(_mm512_shuffle_ps, four[2], four[3], 0x44, 0xEE);
+    lanes_store(out, HALVE(_mm512_shuffle_ps, a, b, 0x88, 0xDD));
+#undef HALVE
+#else
+    for (uint32_t k = 0; k < FX_LANES; k++) {
+        out[k] = lanes_total(all[k]);
+    }
+#endif
 }
 
 /* The values from `at` on, with zeros past `count`. */

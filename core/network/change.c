@@ -2,7 +2,7 @@
  * decay and scaling touch only the receivers' scales. */
 #include "network/store.h"
 
-#include <math.h>
+#include <fornix/numeric.h>
 #include <string.h>
 
 /* Scales beyond this or its inverse are folded in, long before stored values could overflow. */
@@ -202,16 +202,27 @@ void fx_store_outer(fx_synapses *view, const fx_outer *change) {
     }
 }
 
-static float column_sum(const FxStore *store, uint32_t bank, uint32_t receiver, gboolean squared) {
+/* Most stores have one bank, and then no division is needed. */
+static uint32_t bank_of(const fx_synapses *view, uint32_t row) {
+    return row < view->receivers ? 0 : row / view->receivers;
+}
+
+FX_INLINE float column_sum(const FxStore *store, uint32_t bank, uint32_t receiver,
+                           gboolean squared) {
     const gsize stride = store->synapses.stride;
     const float *weight = fx_store_plane(store, 0, bank) + receiver;
-    const float scale = fx_store_scale(store, bank)[receiver];
-    float total = 0;
-    for (uint32_t i = 0; i < store->view.senders; i++) {
-        const float value = weight[i * stride] * scale;
-        total += squared ? value * value : value;
+    float totals[4] = {0}; /* so that no addition waits for the one before */
+    uint32_t left = store->view.senders;
+    for (; left >= 4; left -= 4) {
+        for (guint k = 0; k < 4; k++, weight += stride) {
+            totals[k] += squared ? *weight * *weight : *weight;
+        }
     }
-    return total;
+    for (; left; left--, weight += stride) {
+        totals[0] += squared ? *weight * *weight : *weight;
+    }
+    const float scale = store->synapses.scale[bank * stride + receiver];
+    return ((totals[0] + totals[1]) + (totals[2] + totals[3])) * (squared ? scale * scale : scale);
 }
 
 typedef struct {
@@ -233,10 +244,11 @@ void fx_store_row_sums(fx_synapses *view, const uint32_t *rows, uint32_t count, 
     FxStore *store = fx_store_of(view);
     BankWork work = {G_MAXUINT32, squared, store->values};
     for (uint32_t k = 0; k < count; k++) {
-        const uint32_t bank = rows[k] / view->receivers;
-        const uint32_t receiver = rows[k] % view->receivers;
+        const uint32_t bank = bank_of(view, rows[k]);
+        const uint32_t receiver = rows[k] - bank * view->receivers;
         if (store->synapses.stride) {
-            out[k] += column_sum(store, bank, receiver, squared);
+            out[k] += squared ? column_sum(store, bank, receiver, TRUE)
+                              : column_sum(store, bank, receiver, FALSE);
             continue;
         }
         if (bank != work.bank) {
@@ -291,7 +303,8 @@ void fx_store_scale_rows(fx_synapses *view, const uint32_t *rows, uint32_t count
     }
     gboolean extreme = FALSE;
     for (uint32_t k = 0; k < count; k++) {
-        float *scale = fx_store_scale(store, rows[k] / view->receivers) + rows[k] % view->receivers;
+        const uint32_t bank = bank_of(view, rows[k]);
+        float *scale = fx_store_scale(store, bank) + (rows[k] - bank * view->receivers);
         *scale *= factors[k];
         extreme |= !(*scale <= SCALE_LIMIT && *scale >= 1 / SCALE_LIMIT);
         if (store->changed) {

@@ -120,7 +120,9 @@ static void bind_real(FxComponent *component, const fx_field *field, const FxNod
     }
     *member = (float)(value.expr ? field->initial : value.constant);
     if (value.expr) {
-        component->live[component->live_count++] = (FxLiveParameter){member, value.expr, field};
+        component->live[component->live_count++] =
+            (FxLiveParameter){member, value.expr, field, (float)MAX(field->min, -G_MAXFLOAT),
+                              (float)MIN(field->max, G_MAXFLOAT)};
     } else if (node && problems == fx_diagnostics_count(network->diagnostics) &&
                !in_range(field, *member)) {
         fx_node_error(node, network->diagnostics, "is %g, but must be from %g to %g",
@@ -283,7 +285,7 @@ void fx_component_evaluate(FxComponent *component) {
     for (guint i = 0; i < component->live_count; i++) {
         const FxLiveParameter *live = &component->live[i];
         const float value = (float)fx_expr_value(live->expr);
-        if (G_LIKELY(in_range(live->field, value))) {
+        if (G_LIKELY(value >= live->min && value <= live->max)) {
             *live->member = value;
             continue;
         }

@@ -8,6 +8,7 @@ typedef struct {
     float *member;
     const FxExpr *expr;
     const fx_field *field;
+    float min, max; /* finite */
 } FxLiveParameter;
 
 struct FxComponent {

@@ -1,6 +1,7 @@
 #include "network/component.h"
 #include "network/names.h"
 #include "network/phase.h"
+#include "network/small.h"
 
 static const fx_constraint_methods *methods_of(const FxConstraint *constraint) {
     return &constraint->component->plugin->methods.constraint;
@@ -88,6 +89,11 @@ void fx_feeds_weigh(FxFeeds *feeds) {
     list_active(feeds, TRUE);
     feeds->whole_count = feeds->active_count;
     list_active(feeds, FALSE);
+    gboolean small = feeds->brief && feeds->size <= FX_SMALL;
+    for (guint32 i = 0; small && i < feeds->active_count; i++) {
+        small = fx_sends_small(feeds->active[i]);
+    }
+    feeds->gather = small ? fx_small_paths(feeds->network->kernels)->gather : fx_feeds_gather;
 }
 
 gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
@@ -100,7 +106,7 @@ gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
     if (gate && store->owner == store) {
         stale |= kernels->keep(store->gates, gate->values, gate->size);
         projection->gated_trial = network->trial;
-    } else if (store->view.banks > 1 || store->gates[0] != 1) {
+    } else if (store->gated) {
         stale = TRUE;
     }
     if (component->plugin->methods.projection.transmit) {

@@ -1,7 +1,7 @@
 /* The table of services that plugins are given. */
 #include "network/component.h"
 #include "network/init.h"
-#include "network/phase.h"
+#include "network/small.h"
 
 #include <string.h>
 
@@ -89,7 +89,7 @@ void fx_host_init(fx_host *host, const FxKernels *kernels) {
         .sum = kernels->sum,
         .dot = kernels->dot,
         .nonzero = kernels->nonzero,
-        .outer = fx_store_outer,
+        .outer = fx_small_paths(kernels)->outer,
         .visit = fx_store_visit,
         .grow = fx_store_grow,
         .prune = fx_store_prune,

@@ -4,8 +4,6 @@
 #include "network/names.h"
 #include "network/op.h"
 
-#include <string.h>
-
 typedef struct {
     FxNetwork *network;
     const GPtrArray *projections;
@@ -43,24 +41,28 @@ static void run_learn(void *data) {
         read_unused_gates(learning->network, learning->projections->pdata[i]);
         apply_rule(learning->projections->pdata[i]);
     }
-    fx_constraints_settle(learning->settling);
+    if (learning->settling->len) {
+        fx_constraints_settle(learning->settling);
+    }
 }
 
 /* A tag is the gates, then each input of the rule. */
 static void add_tag(FxNetwork *network, FxProjection *projection) {
     const gsize used = projection->tags->count;
-    if (!fx_block_resize(projection->tags, used + projection->tag_size)) {
+    if (used + projection->tag_size <= projection->tags->capacity) {
+        projection->tags->count += projection->tag_size;
+    } else if (!fx_block_resize(projection->tags, used + projection->tag_size)) {
         fx_network_fail(network, FALSE,
                         "the tags of '%s' outgrew the memory; commit or discard them",
                         projection->part.name);
         return;
     }
     float *tag = projection->tag_values + used;
-    memcpy(tag, projection->store->gates, projection->store->view.banks * sizeof(float));
+    fx_copy_floats(tag, projection->store->gates, projection->store->view.banks);
     tag += projection->store->view.banks;
     for (guint i = 0; i < projection->rule->inputs->len; i++) {
         const fx_vector *input = projection->rule->inputs->pdata[i];
-        memcpy(tag, input->values, input->size * sizeof(float));
+        fx_copy_floats(tag, input->values, input->size);
         tag += input->size;
     }
 }

@@ -25,3 +25,4 @@ core_sources += files(
   'store.c',
   'visit.c',
 )
+vector_sources += files('small.c')

@@ -54,7 +54,6 @@ typedef struct {
     float *alive;     /* NULL unless the config can thin it */
     FxPort *ports;
     guint port_count;
-    gboolean held;
 } FxRegion;
 
 typedef struct {

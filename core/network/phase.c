@@ -11,12 +11,17 @@ typedef struct {
     FxVector vector;          /* without values, `level` goes to every unit */
     FxProjection *projection; /* or NULL */
     FxValue level;
+    gboolean applies; /* neither end is lesioned */
 } Clamp;
 
 typedef struct {
     FxRegion *region;
     FxFeeds *feeds;
     guint feed_count;
+    /* What it does while the wiring stays as it is: nothing if lesioned, and no input if clamped.
+     */
+    void (*method)(void *self, const fx_region *region);
+    guint gathered;
 } Update;
 
 typedef struct {
@@ -27,19 +32,60 @@ typedef struct {
     guint clamp_count, update_count;
     FxValue cycles;
     gboolean together;
+    gboolean weighs; /* its feeds need fx_feeds_weigh each time, not only when the wiring changes */
+    guint64 wiring_version;
     const FxSnapshot *snapshot;
 } Phase;
 
+enum { BRIEF_CYCLES = 2 };
+
+static void weigh(const Phase *phase) {
+    for (guint i = 0; i < phase->update_count; i++) {
+        for (guint k = 0; k < phase->updates[i].gathered; k++) {
+            fx_feeds_weigh(&phase->updates[i].feeds[k]);
+        }
+    }
+}
+
+static void plan(Phase *phase) {
+    phase->wiring_version = phase->network->wiring_version;
+    for (guint i = 0; i < phase->clamp_count; i++) {
+        Clamp *clamp = &phase->clamps[i];
+        clamp->applies =
+            clamp->region->part.live && (!clamp->vector.part || clamp->vector.part->live);
+    }
+    for (guint i = 0; i < phase->update_count; i++) {
+        Update *update = &phase->updates[i];
+        const FxPart *part = &update->region->part;
+        const fx_region_methods *methods = &part->component->plugin->methods.region;
+        gboolean held = FALSE;
+        for (guint k = 0; k < phase->clamp_count; k++) {
+            held |= phase->clamps[k].applies && phase->clamps[k].region == update->region;
+        }
+        update->method = !part->live ? NULL : held ? methods->hold : methods->update;
+        update->gathered = part->live && !held ? update->feed_count : 0;
+    }
+    phase->weighs = TRUE;
+}
+
+static gboolean keeps_weighing(const Phase *phase) {
+    gboolean needed = FALSE;
+    for (guint i = 0; i < phase->update_count; i++) {
+        for (guint k = 0; k < phase->updates[i].gathered; k++) {
+            const FxFeeds *feeds = &phase->updates[i].feeds[k];
+            needed |= feeds->varies || feeds->gather == fx_feeds_gather;
+        }
+    }
+    return needed;
+}
+
 static void apply_clamp(FxNetwork *network, const Clamp *clamp) {
     FxRegion *region = clamp->region;
-    if (!region->part.live || (clamp->vector.part && !clamp->vector.part->live)) {
-        return;
-    }
     if (clamp->projection) {
         fx_projection_transmit(network, clamp->projection);
     }
     if (clamp->vector.values) {
-        memmove(region->context.activity, clamp->vector.values, clamp->vector.size * sizeof(float));
+        fx_copy_floats(region->context.activity, clamp->vector.values, clamp->vector.size);
     } else {
         const float level = (float)fx_value(&clamp->level);
         for (guint32 i = 0; i < region->context.size; i++) {
@@ -49,66 +95,67 @@ static void apply_clamp(FxNetwork *network, const Clamp *clamp) {
     if (region->context.alive) {
         fx_region_silence_lost(region);
     }
-    region->held = TRUE;
 }
 
-static void gather(const Update *update) {
-    if (update->region->part.live && !update->region->held) {
-        for (guint i = 0; i < update->feed_count; i++) {
-            fx_feeds_gather(&update->feeds[i]);
-        }
+static inline void gather(const Update *update) {
+    for (FxFeeds *feeds = update->feeds; feeds < update->feeds + update->gathered; feeds++) {
+        feeds->gather(feeds);
     }
 }
 
-static void advance(FxRegion *region) {
-    FxComponent *component = region->part.component;
-    const fx_region_methods *methods = &component->plugin->methods.region;
-    void (*method)(void *, const fx_region *) = region->held ? methods->hold : methods->update;
-    if (method && region->part.live) {
-        method(fx_component_ready(component), &region->context);
+static inline void advance(const Update *update) {
+    FxRegion *region = update->region;
+    if (update->method) {
+        update->method(fx_component_ready(region->part.component), &region->context);
         if (region->context.alive) {
             fx_region_silence_lost(region);
         }
     }
 }
 
-static void run_cycles(const Phase *phase) {
-    FxNetwork *network = phase->network;
-    for (guint i = 0; i < phase->update_count; i++) {
-        for (guint k = 0; k < phase->updates[i].feed_count; k++) {
-            fx_feeds_weigh(&phase->updates[i].feeds[k]);
+static void run_cycle(const Phase *phase) {
+    const Update *end = phase->updates + phase->update_count;
+    if (phase->together) {
+        for (const Update *update = phase->updates; update < end; update++) {
+            gather(update);
+        }
+        for (const Update *update = phase->updates; update < end; update++) {
+            advance(update);
+        }
+    } else {
+        for (const Update *update = phase->updates; update < end; update++) {
+            gather(update);
+            advance(update);
         }
     }
-    for (guint64 left = fx_count(network, &phase->cycles, phase->cycles_node); left; left--) {
-        for (guint i = 0; phase->together && i < phase->update_count; i++) {
-            gather(&phase->updates[i]);
-        }
-        for (guint i = 0; i < phase->update_count; i++) {
-            if (!phase->together) {
-                gather(&phase->updates[i]);
-            }
-            advance(phase->updates[i].region);
-        }
-        if (network->after_cycle) {
-            network->after_cycle(network->after_cycle_user);
-        }
+    if (phase->network->after_cycle) {
+        phase->network->after_cycle(phase->network->after_cycle_user);
     }
 }
 
 static void run_phase(void *data) {
-    const Phase *phase = data;
-    for (guint i = 0; i < phase->clamp_count; i++) {
-        apply_clamp(phase->network, &phase->clamps[i]);
+    Phase *phase = data;
+    FxNetwork *network = phase->network;
+    if (G_UNLIKELY(phase->wiring_version != network->wiring_version)) {
+        plan(phase);
     }
-    if (phase->update_count) {
-        run_cycles(phase);
+    for (const Clamp *clamp = phase->clamps; clamp < phase->clamps + phase->clamp_count; clamp++) {
+        if (clamp->applies) {
+            apply_clamp(network, clamp);
+        }
     }
-    for (guint i = 0; i < phase->clamp_count; i++) {
-        phase->clamps[i].region->held = FALSE;
+    if (phase->weighs) {
+        weigh(phase);
+        phase->weighs = keeps_weighing(phase);
+    }
+    guint64 cycles = phase->cycles.expr ? fx_count(network, &phase->cycles, phase->cycles_node)
+                                        : (guint64)(gint64)phase->cycles.constant;
+    for (; cycles && phase->update_count; cycles--) {
+        run_cycle(phase);
     }
     for (guint i = 0; phase->snapshot && i < phase->snapshot->copies->len; i++) {
         const FxCopy *copy = &g_array_index(phase->snapshot->copies, FxCopy, i);
-        memcpy(copy->to, copy->from, copy->bytes);
+        fx_copy_floats(copy->to, copy->from, copy->bytes / sizeof(float));
     }
 }
 
@@ -147,7 +194,9 @@ static void compile_updates(FxNetwork *network, const FxNode *step, Phase *phase
         for (guint p = 0; p < region->port_count; p++) {
             FxPort *port = &region->ports[p];
             if (!port->for_action && port->projections->len) {
-                fx_feeds_init(&update->feeds[update->feed_count++], network, region, port, step);
+                FxFeeds *feeds = &update->feeds[update->feed_count++];
+                fx_feeds_init(feeds, network, region, port, step);
+                feeds->brief = !phase->cycles.expr && phase->cycles.constant <= BRIEF_CYCLES;
             }
         }
         fx_note_uses(network, region->part.component->uses);
@@ -180,18 +229,18 @@ FxOp fx_op_phase(FxNetwork *network, const FxNode *step, FxTrialSoFar *trial) {
     Phase *phase = fx_network_alloc(network, Phase, 1);
     phase->network = network;
     const FxNode *clamps = fx_node_get(step, "clamp");
+    phase->clamps = fx_network_alloc(network, Clamp, fx_node_count(clamps) + 1);
     if (fx_node_expect(clamps, FX_NODE_GROUP, diagnostics)) {
-        phase->clamps = fx_network_alloc(network, Clamp, fx_node_count(clamps) + 1);
         for (guint i = 0; i < fx_node_count(clamps); i++) {
             phase->clamp_count +=
                 compile_clamp(network, fx_node_at(clamps, i), &phase->clamps[phase->clamp_count]);
         }
     }
+    phase->cycles_node = fx_node_get(step, "cycles");
+    phase->cycles = fx_compile_count(network, phase->cycles_node, 1);
     compile_updates(network, step, phase);
     check_overrides(network, fx_node_get(step, "gain"), phase);
     check_overrides(network, fx_node_get(step, "share"), phase);
-    phase->cycles_node = fx_node_get(step, "cycles");
-    phase->cycles = fx_compile_count(network, phase->cycles_node, 1);
     fx_params_flag(network->params, fx_node_get(step, "together"), &phase->together, diagnostics);
     if (phase->cycles_node || fx_node_get(step, "together")) {
         fx_node_require(step, "update", diagnostics);

@@ -18,6 +18,8 @@ typedef struct FxFeeds {
     FxFeed *feeds;
     gboolean varies; /* so the factors are worked out each time */
     gboolean mixed;  /* the port holds their sum as of the last cycle of this phase */
+    gboolean brief;  /* used for so few cycles that keeping their outputs is not worth while */
+    void (*gather)(struct FxFeeds *feeds); /* fx_feeds_gather, or a shortcut */
     guint64 wiring_version;
     /* Those that transmit: first those that fill the whole port, then those that fill a range. */
     FxProjection **active;

@@ -226,7 +226,9 @@ static void add_gates(FxNetwork *network, FxProjection *projection) {
     FxStore *store = projection->store;
     if (store->owner != store) {
         store->gates = store->owner->gates;
+        store->gated = store->owner->gated;
     } else if (projection->layout.gate) {
+        store->gated = TRUE;
         store->gates = fx_part_add_block(&projection->part, network, "host.gates",
                                          store->view.banks, FX_ACTIVITY, NULL)
                            ->data;

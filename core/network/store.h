@@ -58,6 +58,7 @@ struct FxStore {
     guint plane_count;
     guint effective; /* the plane that is transmitted; plane 0 is the one that rules change */
     float *gates;    /* how far each bank is open */
+    gboolean gated;
 
     /* The index again, as a bit for each pair of units; see fx_store_has_masks. */
     uint64_t *masks;

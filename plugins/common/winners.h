@@ -121,9 +121,26 @@ static inline uint32_t fx_winners_shortlist(const fx_host *host, const float *dr
     return host->nonzero(out, units, list);
 }
 
+static inline void fx_winners_best(const float *drive, uint32_t units, float *out) {
+    uint32_t best = units;
+    float most = -HUGE_VALF;
+    for (uint32_t j = 0; j < units; j++) {
+        best = drive[j] > most ? j : best;
+        most = drive[j] > most ? drive[j] : most;
+    }
+    memset(out, 0, units * sizeof *out);
+    if (best < units) {
+        out[best] = 1;
+    }
+}
+
 static inline void fx_winners_in_pool(const fx_region *region, void *room, const float *drive,
                                       uint32_t k, int32_t mode, float *out) {
     const fx_host *host = region->host;
+    if (k == 1 && mode == FX_WINNERS_FIRST) {
+        fx_winners_best(drive, region->size / region->pools, out);
+        return;
+    }
     const uint32_t rank = mode == FX_WINNERS_LOOSE ? k + 1 : k;
     float *values = room;
     uint32_t *list = (uint32_t *)room + fx_winners_stride(region);

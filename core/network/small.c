@@ -1,0 +1,247 @@
+#include "network/small.h"
+
+#include "kernels/lanes.h"
+
+enum { HALF = 64, GROUPS = FX_SMALL / FX_LANES };
+
+/* A bit for each unit that is not silent. */
+typedef struct {
+    uint64_t low, high;
+} Active;
+
+FX_INLINE uint64_t active_among(const float *values, uint32_t count) {
+    uint64_t bits = 0;
+    uint32_t at = 0;
+    for (; at + FX_LANES < count; at += FX_LANES) {
+        bits |= (uint64_t)lanes_differ(lanes_load(values + at), lanes_of(0)) << at;
+    }
+    return bits | (uint64_t)lanes_differ(lanes_load_part(values + at, count - at), lanes_of(0))
+                      << at;
+}
+
+FX_INLINE Active active_in(const float *values, uint32_t count) {
+    if (count <= HALF) {
+        return (Active){active_among(values, count), 0};
+    }
+    return (Active){active_among(values, HALF), active_among(values + HALF, count - HALF)};
+}
+
+FX_INLINE void sum_rows(Lanes *sum, size_t width, const float *weights, size_t stride,
+                        const float *pre, uint64_t bits) {
+    for (; bits; bits &= bits - 1) {
+        const size_t sender = (size_t)__builtin_ctzll(bits);
+        for (size_t g = 0; g < width; g++) {
+            sum[g] = lanes_add_product(sum[g], lanes_of(pre[sender]),
+                                       lanes_load(weights + sender * stride + g * FX_LANES));
+        }
+    }
+}
+
+/* What one bank sends to `width` groups of receivers from `at` on. */
+FX_INLINE void send_bank(Lanes *sum, size_t width, size_t at, const FxStore *owner, size_t bank,
+                         const float *pre, Active active) {
+    const FxSynapses *synapses = &owner->synapses;
+    const size_t stride = synapses->stride;
+    const float *weights = synapses->planes[owner->effective] + bank * synapses->extent + at;
+    for (size_t g = 0; g < width; g++) {
+        sum[g] = lanes_of(0);
+    }
+    sum_rows(sum, width, weights, stride, pre, active.low);
+    sum_rows(sum, width, weights + HALF * stride, stride, pre + HALF, active.high);
+    for (size_t g = 0; synapses->scaled && g < width; g++) {
+        sum[g] = lanes_mul(sum[g], lanes_load(synapses->scale + bank * stride + at + g * FX_LANES));
+    }
+}
+
+FX_INLINE void add_plain(Lanes *total, size_t groups, const FxProjection *projection,
+                         Lanes factor) {
+    const float *pre = projection->pre.values;
+    const Active active = active_in(pre, projection->pre.size);
+    const FxStore *owner = projection->store->owner;
+    Lanes sum[2];
+    size_t g = 0;
+    for (; g + 2 <= groups; g += 2) {
+        send_bank(sum, 2, g * FX_LANES, owner, 0, pre, active);
+        total[g] = lanes_add_product(total[g], factor, sum[0]);
+        total[g + 1] = lanes_add_product(total[g + 1], factor, sum[1]);
+    }
+    if (g < groups) {
+        send_bank(sum, 1, g * FX_LANES, owner, 0, pre, active);
+        total[g] = lanes_add_product(total[g], factor, sum[0]);
+    }
+}
+
+FX_INLINE void add_gated(Lanes *total, size_t groups, FxProjection *projection, Lanes factor,
+                         guint64 trial) {
+    const FxStore *store = projection->store;
+    const gboolean own = store->owner == store;
+    const float *gates = own ? projection->layout.gate->values : store->gates;
+    const Lanes openings = lanes_load_part(gates, store->view.banks);
+    if (own) {
+        lanes_store(store->gates, openings);
+        projection->gated_trial = trial;
+        projection->version = 0;
+    }
+    const uint32_t open = lanes_differ(openings, lanes_of(0));
+    const Active active = active_in(projection->pre.values, projection->pre.size);
+    for (size_t g = 0; g < groups; g++) {
+        Lanes all = lanes_of(0);
+        for (uint32_t bits = open; bits; bits &= bits - 1) {
+            const size_t bank = (size_t)__builtin_ctz(bits);
+            Lanes sum;
+            send_bank(&sum, 1, g * FX_LANES, store->owner, bank, projection->pre.values, active);
+            all = lanes_add_product(all, lanes_of(gates[bank]), sum);
+        }
+        total[g] = lanes_add_product(total[g], factor, all);
+    }
+}
+
+FX_INLINE void scatter_rows(float *out, const FxStore *owner, const float *pre, uint32_t first,
+                            uint64_t bits) {
+    const FxSynapses *synapses = &owner->synapses;
+    for (; bits; bits &= bits - 1) {
+        const uint32_t sender = first + (uint32_t)__builtin_ctzll(bits);
+        const FxRow row = synapses->rows[sender];
+        const float *weights = synapses->planes[owner->effective] + row.offset;
+        const float amount = pre[sender];
+        if (synapses->index) {
+            for (uint32_t k = 0; k < row.count; k++) {
+                out[synapses->index[row.offset + k]] += amount * weights[k];
+            }
+        } else if (row.count == 1) {
+            out[row.first] += amount * weights[0];
+        } else {
+            owner->kernels->add_scaled(out + row.first, weights, amount, row.count);
+        }
+    }
+}
+
+FX_INLINE void add_scattered(Lanes *total, size_t groups, const FxProjection *projection,
+                             Lanes factor) {
+    const FxStore *owner = projection->store->owner;
+    const Active active = active_in(projection->pre.values, projection->pre.size);
+    if (!(active.low | active.high)) {
+        return;
+    }
+    _Alignas(64) float port[FX_SMALL];
+    for (size_t g = 0; g < groups; g++) {
+        lanes_store(port + g * FX_LANES, lanes_of(0));
+    }
+    float *out = port + projection->first;
+    scatter_rows(out, owner, projection->pre.values, 0, active.low);
+    scatter_rows(out, owner, projection->pre.values, HALF, active.high);
+    for (uint32_t j = 0; owner->synapses.scaled && j < owner->view.receivers; j++) {
+        out[j] *= owner->synapses.scale[j];
+    }
+    for (size_t g = 0; g < groups; g++) {
+        total[g] = lanes_add_product(total[g], factor, lanes_load(port + g * FX_LANES));
+    }
+}
+
+FX_INLINE void gather_groups(const FxFeeds *feeds, size_t groups) {
+    Lanes total[GROUPS];
+    for (size_t g = 0; g < groups; g++) {
+        total[g] = lanes_of(0);
+    }
+    for (guint32 i = 0; i < feeds->active_count; i++) {
+        FxProjection *projection = feeds->active[i];
+        FxStore *store = projection->store;
+        const Lanes factor = lanes_of(feeds->factors[i]);
+        if (fx_store_reversed(store)) {
+            fx_store_send(store, projection->pre.values, store->factors);
+            for (uint32_t g = 0; g < groups; g++) {
+                total[g] = lanes_add_product(total[g], factor,
+                                             lanes_at(store->factors, g * FX_LANES, feeds->size));
+            }
+        } else if (i >= feeds->whole_count || !store->owner->synapses.stride) {
+            add_scattered(total, groups, projection, factor);
+        } else if (store->gated) {
+            add_gated(total, groups, projection, factor, feeds->network->trial);
+        } else {
+            add_plain(total, groups, projection, factor);
+        }
+    }
+    for (size_t g = 0; g < groups; g++) {
+        lanes_store(feeds->port->input + g * FX_LANES, total[g]);
+    }
+}
+
+static __attribute__((noinline)) void gather_wide(const FxFeeds *feeds) {
+    gather_groups(feeds, MIN(fx_padded(feeds->size) / FX_LANES, GROUPS));
+}
+
+static void gather(FxFeeds *feeds) {
+    feeds->port->feeds = feeds;
+    if (feeds->size <= FX_LANES) {
+        gather_groups(feeds, 1);
+    } else {
+        gather_wide(feeds);
+    }
+}
+
+FX_INLINE void add_to_rows(float *column, size_t stride, const float *pre, uint64_t bits,
+                           Lanes change) {
+    for (; bits; bits &= bits - 1) {
+        const size_t sender = (size_t)__builtin_ctzll(bits);
+        float *at = column + sender * stride;
+        lanes_store(at, lanes_add_product(lanes_load(at), lanes_of(pre[sender]), change));
+    }
+}
+
+FX_INLINE void mark_rows(guint64 *changed, size_t first, uint64_t bits) {
+    changed[first / 64] |= bits << first % 64;
+    const uint64_t carried = bits >> 1 >> (63 - first % 64);
+    if (carried) {
+        changed[first / 64 + 1] |= carried;
+    }
+}
+
+FX_INLINE void add_term(FxStore *store, size_t bank, const fx_term *term, float rate) {
+    const FxSynapses *synapses = &store->synapses;
+    const Active active = active_in(term->pre, store->view.senders);
+    const uint32_t receivers = active.low | active.high ? store->view.receivers : 0;
+    const size_t stride = synapses->stride;
+    for (uint32_t at = 0; at < receivers; at += FX_LANES) {
+        Lanes change = lanes_at(term->post, at, receivers);
+        const uint32_t bits = lanes_differ(change, lanes_of(0));
+        if (!bits) {
+            continue;
+        }
+        change = lanes_mul(change, lanes_of(rate));
+        if (synapses->scaled) {
+            change = lanes_div(change, lanes_load(synapses->scale + bank * stride + at));
+        }
+        float *column = synapses->planes[0] + bank * synapses->extent + at;
+        add_to_rows(column, stride, term->pre, active.low, change);
+        add_to_rows(column + HALF * stride, stride, term->pre + HALF, active.high, change);
+        if (store->changed) {
+            mark_rows(store->changed, bank * receivers + at, bits);
+        }
+    }
+}
+
+static void outer(fx_synapses *view, const fx_outer *change) {
+    FxStore *store = fx_store_of(view);
+    /* A store that shares weights has no stride of its own. */
+    if (!store->synapses.stride || view->senders > FX_SMALL || view->banks > FX_LANES ||
+        store->flags || store->limited || store->locked || change->decay != 0) {
+        fx_store_outer(view, change);
+        return;
+    }
+    store->version++;
+    uint32_t open = 1;
+    if (store->gated) {
+        open = lanes_differ(lanes_load_part(store->gates, view->banks), lanes_of(0));
+    }
+    for (; open; open &= open - 1) {
+        const size_t bank = (size_t)__builtin_ctz(open);
+        for (guint t = 0; t < FX_MAX_TERMS && change->terms[t].pre; t++) {
+            if (change->terms[t].rate != 0) {
+                add_term(store, bank, &change->terms[t],
+                         store->gates[bank] * change->terms[t].rate);
+            }
+        }
+    }
+}
+
+const FxSmallPaths FOR_THIS_SET(fx_small) = {gather, outer};
