@@ -139,6 +139,7 @@ START_TEST(our_functions_agree_with_the_library) {
                             1e-6 * fabs(tanh((double)small)));
         ck_assert_double_le(fabs(fx_exp(x) / exp((double)x) - 1), 1e-15);
         const double y = exp((double)x);
+        ck_assert_double_le(fabs(fx_logf((float)y) - log((double)(float)y)), 3e-7 * fabs(log(y)));
         ck_assert_double_le(fabs(fx_log(y) - log(y)), 1e-15 * fabs(log(y)));
     }
     ck_assert(isnan(fx_expf(NAN)) && isnan(fx_tanhf(NAN)) && isnan(fx_log(-1)));
