@@ -177,6 +177,7 @@ static FxOp compile(FxNetwork *network, const FxNode *node, FxTrialSoFar *trial,
             allow_tags(network, projection);
         }
         if (run == run_learn || run == run_tag) {
+            projection->learns |= !network->rehearsing;
             check_phases(network, projection, node, trial);
             for (guint k = 1; k < projection->part.components->len; k++) {
                 fx_note_uses(network, ((FxComponent *)projection->part.components->pdata[k])->uses);

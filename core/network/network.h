@@ -86,6 +86,7 @@ struct FxProjection {
 
     FxComponent *rule;
     fx_rule rule_context;
+    gboolean learns; /* some step of the protocol runs or tags its rule */
     GPtrArray *constraints;
     FxBlock *tags;
     float *tag_values;

@@ -50,7 +50,8 @@ static void describe(FxModel *model) {
                                         projection->to->part.name,
                                         projection->rule ? projection->rule->plugin->name : NULL,
                                         (layout->range_synapses + layout->listed_synapses) *
-                                            projection->store->view.banks};
+                                            projection->store->view.banks,
+                                        projection->learns};
         g_array_append_val(info->projections, about);
     }
     info->plugins = network->plugins;

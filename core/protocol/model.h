@@ -51,6 +51,7 @@ typedef struct {
     const char *from, *to; /* regions */
     const char *rule;      /* its plugin, or NULL */
     guint64 synapses;      /* an estimate where wiring is random; 0 where weights are shared */
+    gboolean learns;       /* some step of the protocol runs or tags its rule */
 } FxProjectionInfo;
 
 typedef struct {

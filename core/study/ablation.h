@@ -22,3 +22,6 @@ gboolean fx_ablation_apply(const FxAblation *ablation, FxNode *config, FxLoader 
                            GPtrArray *notes, FxDiagnostics *diagnostics);
 gboolean fx_swap_rule(const FxAblation *swap, FxNode *config, FxLoader *loader, GPtrArray *notes,
                       FxDiagnostics *diagnostics);
+/* Reports a swap whose rule the condition's model would never run. */
+void fx_swap_check_learning(FxStudy *study, const FxCondition *condition, const FxModelInfo *info,
+                            FxDiagnostics *diagnostics);

@@ -15,6 +15,7 @@ core_sources += files(
   'resolved.c',
   'results.c',
   'runner.c',
+  'settings.c',
   'statistics.c',
   'study.c',
   'survey.c',

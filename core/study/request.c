@@ -1,5 +1,6 @@
 #include "config/config.h"
 #include "config/params.h"
+#include "study/settings.h"
 #include "study/study.h"
 #include "study/vary.h"
 
@@ -159,12 +160,13 @@ static void put_comparing(FxNode *root, const FxRequest *request, FxDiagnostics 
     }
 }
 
-void fx_request_apply(const FxRequest *request, FxNode *root, GPtrArray *notes,
+void fx_request_apply(const FxRequest *request, FxNode *root, FxLoader *loader, GPtrArray *notes,
                       FxDiagnostics *diagnostics) {
     g_autoptr(FxNode) before = fx_node_copy(root);
     for (GStrv assignment = request->set; assignment && *assignment; assignment++) {
         fx_config_set(root, *assignment, "--set", diagnostics);
     }
+    fx_settings_shed(root, before, loader, notes);
     put_count(root, "subjects", request->subjects, 1, FX_MOST_SUBJECTS, diagnostics);
     put_count(root, "seed", request->seed, 0, G_MAXUINT64, diagnostics);
     put_texts(root, "only", "--condition", request->conditions, diagnostics);

@@ -4,6 +4,7 @@
 #include "study/ablation.h"
 #include "study/conditions.h"
 #include "study/expect.h"
+#include "study/settings.h"
 #include "study/vary.h"
 
 #include <string.h>
@@ -63,13 +64,25 @@ static void check_keys(const FxNode *config, gboolean whole, FxDiagnostics *diag
     fx_node_check_keys(config, (const char *const *)known->pdata, diagnostics);
 }
 
+static gboolean move_to_point(const FxStudy *study, guint point, FxNode *config, GPtrArray *notes,
+                              FxDiagnostics *diagnostics) {
+    gboolean varies_plugin = FALSE;
+    for (guint i = 0; i < study->axes->len; i++) {
+        varies_plugin |= g_str_has_suffix(((const FxAxis *)study->axes->pdata[i])->path, ".plugin");
+    }
+    g_autoptr(FxNode) before = varies_plugin ? fx_node_copy(config) : NULL;
+    const gboolean sound = fx_grid_apply(study->axes, point, config, diagnostics);
+    fx_settings_shed(config, before, study->loader, notes);
+    return sound;
+}
+
 FxNode *fx_study_config(const FxStudy *study, const FxCondition *condition, GPtrArray *notes,
                         FxDiagnostics *diagnostics) {
     const guint problems = fx_diagnostics_count(diagnostics);
     g_autoptr(FxNode) config = fx_node_copy(study->base);
     /* The ablation comes last, so that a new rule takes over a varied rate. */
     if ((!condition->overlay || fx_config_overlay(config, condition->overlay, diagnostics)) &&
-        fx_grid_apply(study->axes, condition->point, config, diagnostics) && condition->ablation) {
+        move_to_point(study, condition->point, config, notes, diagnostics) && condition->ablation) {
         fx_ablation_apply(condition->ablation, config, study->loader, notes, diagnostics);
     }
     check_keys(config, FALSE, diagnostics);
@@ -206,7 +219,7 @@ FxStudy *fx_study_new(const FxRequest *request, FxLoader *loader, GError **error
         fx_diagnostics_check(diagnostics, error);
         return NULL;
     }
-    fx_request_apply(request, study->root, study->notes, diagnostics);
+    fx_request_apply(request, study->root, loader, study->notes, diagnostics);
     read_root(study, diagnostics);
     fx_conditions_plan(study, diagnostics);
     if (study->planned->len) {

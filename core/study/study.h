@@ -21,7 +21,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(FxRequest, fx_request_clear)
 /* The options that make this request, quoted for a shell, after the config. */
 char *fx_request_text(const FxRequest *request);
 /* Writes the options into a config, so that it alone describes the study. */
-void fx_request_apply(const FxRequest *request, FxNode *root, GPtrArray *notes,
+void fx_request_apply(const FxRequest *request, FxNode *root, FxLoader *loader, GPtrArray *notes,
                       FxDiagnostics *diagnostics);
 
 typedef struct {

@@ -1,4 +1,5 @@
 /* Building each condition once, to check it and to learn what it is made of. */
+#include "study/ablation.h"
 #include "study/conditions.h"
 #include "study/expect.h"
 #include "study/json.h"
@@ -177,6 +178,9 @@ static void survey(FxStudy *study, FxCondition *condition, const FxNode *config,
         note_series(study, condition, info->series);
         note_network(study, condition, info);
         note_inputs(study, info);
+        if (condition->ablation && condition->ablation->rule) {
+            fx_swap_check_learning(study, condition, info, diagnostics);
+        }
         fx_model_check_subjects(model, condition->subjects, diagnostics);
         fx_expectations_bind(study, condition, config, diagnostics);
     }

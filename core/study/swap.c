@@ -1,6 +1,7 @@
 /* Giving projections another rule, with as much of the old one's settings as it can take. */
 #include "study/ablation.h"
 #include "study/edit.h"
+#include "study/settings.h"
 
 #include <math.h>
 #include <string.h>
@@ -75,15 +76,6 @@ static GPtrArray *find_targets(const FxAblation *swap, const FxNode *config,
     return targets;
 }
 
-static const fx_field *field_of(const FxPlugin *plugin, const char *name) {
-    for (uint32_t i = 0; plugin && i < plugin->field_count; i++) {
-        if (plugin->fields[i].role <= FX_ROLE_PEER && g_str_equal(plugin->fields[i].name, name)) {
-            return &plugin->fields[i];
-        }
-    }
-    return NULL;
-}
-
 static gboolean is_given(const FxAblation *swap, const char *key) {
     for (GStrv setting = swap->rule + 1; *setting; setting++) {
         if (g_str_has_prefix(*setting, key) && (*setting)[strlen(key)] == '=') {
@@ -102,7 +94,7 @@ static void carry_defaults(const FxAblation *swap, const FxPlugin *from, const F
                            FxNode *rule, GString *kept) {
     for (uint32_t i = 0; i < from->field_count; i++) {
         const fx_field *old = &from->fields[i];
-        const fx_field *field = field_of(to, old->name);
+        const fx_field *field = fx_setting_of(to, old->name);
         if (old->role == FX_ROLE_REAL && field && field->role == FX_ROLE_REAL &&
             (field->initial != old->initial || field->flags & FX_REQUIRED) &&
             isfinite(old->initial) && !fx_node_get(rule, old->name) && !is_given(swap, old->name)) {
@@ -126,8 +118,8 @@ static void carry_over(const FxAblation *swap, const FxNode *old, const FxPlugin
         if (fx_node_get(rule, setting->name) || is_given(swap, setting->name)) {
             continue;
         }
-        const fx_field *was = field_of(from, setting->name);
-        const fx_field *field = field_of(to, setting->name);
+        const fx_field *was = fx_setting_of(from, setting->name);
+        const fx_field *field = fx_setting_of(to, setting->name);
         /* A key that is no field of the old plugin is the host's, and suits any rule. */
         const gboolean fits = !was || (field && field->role == was->role);
         if (fits) {
@@ -170,4 +162,34 @@ gboolean fx_swap_rule(const FxAblation *swap, FxNode *config, FxLoader *loader, 
         }
     }
     return fx_diagnostics_count(diagnostics) == problems;
+}
+
+void fx_swap_check_learning(FxStudy *study, const FxCondition *condition, const FxModelInfo *info,
+                            FxDiagnostics *diagnostics) {
+    const FxAblation *swap = condition->ablation;
+    FxCondition intact = *condition;
+    intact.ablation = NULL;
+    g_autoptr(FxNode) config = fx_study_config(study, &intact, NULL, diagnostics);
+    g_autoptr(GPtrArray) targets = find_targets(swap, config, diagnostics);
+    g_autoptr(GString) idle = g_string_new(NULL);
+    gboolean any_learns = FALSE;
+    for (guint i = 0; i < info->projections->len; i++) {
+        const FxProjectionInfo *about = &g_array_index(info->projections, FxProjectionInfo, i);
+        const FxNode *projection = fx_node_get(fx_node_get(config, "projections"), about->name);
+        if (g_ptr_array_find(targets, projection, NULL)) {
+            any_learns |= about->learns;
+            if (!about->learns) {
+                list_word(idle, about->name);
+            }
+        }
+    }
+    if (!any_learns) {
+        fx_node_error(swap->node, diagnostics,
+                      "%s would change nothing, as no `learn` or `tag` step of the protocol takes "
+                      "in %s",
+                      swap->label, idle->str);
+    } else if (idle->len) {
+        fx_note(study->notes, "%s: no `learn` or `tag` step takes in %s, so the rule is idle there",
+                swap->label, idle->str);
+    }
 }

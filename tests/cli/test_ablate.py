@@ -159,3 +159,13 @@ def test_a_long_ranking_shows_what_the_config_makes_claims_about(fornix, tmp_pat
     toy.write(tmp_path, f"subjects = 2; expect = {{ x = {{ {claim} }}; }};")
     lines = fornix("ablate", "toy.cfg", "--each", "--vary", "params.epochs=1:4").stdout.splitlines()
     assert "learn.error" in lines and lines[-1] == "--measure also shows: test.error"
+
+
+def test_a_rule_that_no_step_would_run(fornix, tmp_path):
+    steps = '"probe", { phase = "plus"; clamp = { out = "item.target"; }; }'
+    unused = 'spare = ( "probe", { phase = "plus"; }, { learn = "all"; } );'
+    toy.write(tmp_path, f'trials = {{ train = ( {steps}, {{ learn = "cues_out"; }} ); {unused} }};')
+    said = fornix("ablate", "toy.cfg", "--rule", "fixed=oja", status=2).stderr
+    assert "fixed=oja would change nothing" in said
+    said = fornix("ablate", "toy.cfg", "--rule", "fixed,delta=oja").stderr
+    assert "takes in fixed, so the rule is idle there" in said

@@ -117,6 +117,28 @@ def test_set_may_replace_the_only_use_of_a_param(fornix, tmp_path):
     assert "nothing uses this param" in fornix("run", "toy.cfg", *both, status=2).stderr
 
 
+def test_another_plugin_drops_the_settings_that_it_lacks(fornix, tmp_path):
+    toy.write(tmp_path, "regions = { out = { min = 0; }; };")
+    toy.write(tmp_path, 'regions = { out = { plugin = "cortex"; }; };', "edited.cfg")
+    fornix("run", "edited.cfg", "--out", "edited")
+    wanted = list(pd.read_csv(tmp_path / "edited/results.csv").value)
+    for option, values in ("set", "cortex"), ("vary", "rate,cortex"):
+        done = fornix("run", "toy.cfg", f"--{option}=regions.out.plugin={values}", "--out", option)
+        assert "regions.out: cortex does not take over min from rate" in done.stderr
+        fornix("run", f"{option}/config.cfg", "--out", f"{option}-again")
+        for folder in option, f"{option}-again":
+            got = list(pd.read_csv(tmp_path / folder / "results.csv").value)
+            assert got[-len(wanted) :] == wanted
+    both = "--set regions.out.plugin=cortex --set regions.out.min=0".split()
+    assert "unknown key 'min'" in fornix("run", "toy.cfg", *both, status=2).stderr
+
+
+def test_an_option_given_twice_is_noted(fornix, tmp_path):
+    toy.write(tmp_path)
+    done = fornix(*"run toy.cfg --measure error --measure=level --set seed=1 --set seed=1".split())
+    assert done.stderr == "note: --measure takes one value, so only the last counts\n"
+
+
 def test_the_resolved_config_and_the_command_repeat_the_run(fornix, tmp_path):
     home = tmp_path / "my model"
     toy.write(home, toy.RECORD + "conditions = { a = {}; b = { seed = 5; }; c = {}; };")

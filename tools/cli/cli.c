@@ -39,6 +39,21 @@ static char *suggest_option(char **argv, const GOptionEntry *entries) {
     return g_strdup("");
 }
 
+/* GLib keeps the last value, which lets a script override one; a user may have meant both. */
+static void note_repeats(char **argv, const GOptionEntry *entries) {
+    for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
+        g_autofree char *option = g_strconcat("--", entry->long_name, NULL);
+        const gsize length = strlen(option);
+        guint count = 0;
+        for (char **argument = argv; *argument; argument++) {
+            count += g_str_has_prefix(*argument, option) && strchr("=", (*argument)[length]);
+        }
+        if (count > 1 && (entry->arg == G_OPTION_ARG_FILENAME || entry->arg == G_OPTION_ARG_INT)) {
+            (void)fprintf(stderr, "note: %s takes one value, so only the last counts\n", option);
+        }
+    }
+}
+
 gboolean fx_cli_parse(char **argv, const char *synopsis, const char *summary, const char *examples,
                       const GOptionEntry *entries, GStrv *operands) {
     const GOptionEntry remaining[] = {
@@ -59,6 +74,7 @@ gboolean fx_cli_parse(char **argv, const char *synopsis, const char *summary, co
         fx_cli_usage("%s%s", error->message, hint);
         return FALSE;
     }
+    note_repeats(argv, entries);
     if (!*operands) {
         *operands = g_new0(char *, 1);
     }

@@ -1,0 +1,55 @@
+#include "study/settings.h"
+
+const fx_field *fx_setting_of(const FxPlugin *plugin, const char *key) {
+    for (uint32_t i = 0; plugin && i < plugin->field_count; i++) {
+        if (plugin->fields[i].role <= FX_ROLE_PEER && g_str_equal(plugin->fields[i].name, key)) {
+            return &plugin->fields[i];
+        }
+    }
+    return NULL;
+}
+
+static const char *plugin_name(const FxNode *group) {
+    const FxNode *node = fx_node_get(group, "plugin");
+    return node && node->kind == FX_NODE_STRING ? node->text : NULL;
+}
+
+/* A plugin that does not load is reported when the model is built. */
+static void shed(FxNode *group, const FxNode *before, FxLoader *loader, GPtrArray *notes) {
+    const FxPlugin *from = fx_loader_get(loader, plugin_name(before), 0, NULL);
+    const FxPlugin *to = from ? fx_loader_get(loader, plugin_name(group), from->kind, NULL) : NULL;
+    g_autoptr(GString) dropped = g_string_new(NULL);
+    for (guint i = 0; to && i < fx_node_count(before); i++) {
+        const FxNode *old = fx_node_at(before, i);
+        const FxNode *now = fx_node_get(group, old->name);
+        if (now && now->file == old->file && now->line == old->line &&
+            fx_setting_of(from, old->name) && !fx_setting_of(to, old->name)) {
+            g_string_append_printf(dropped, "%s%s", dropped->len ? ", " : "", old->name);
+            fx_node_remove(group, old->name);
+        }
+    }
+    if (dropped->len) {
+        g_autofree char *path = fx_node_path(group);
+        fx_note(notes, "%s: %s does not take over %s from %s", path, to->name, dropped->str,
+                from->name);
+    }
+}
+
+void fx_settings_shed(FxNode *after, const FxNode *before, FxLoader *loader, GPtrArray *notes) {
+    if (!before || before->kind != after->kind) {
+        return;
+    }
+    const char *old = plugin_name(before);
+    const char *now = plugin_name(after);
+    if (old && now && !g_str_equal(old, now)) {
+        shed(after, before, loader, notes);
+    }
+    for (guint i = 0; i < fx_node_count(after); i++) {
+        FxNode *child = fx_node_at(after, i);
+        if (child->name) {
+            fx_settings_shed(child, fx_node_get(before, child->name), loader, notes);
+        } else if (i < fx_node_count(before)) {
+            fx_settings_shed(child, fx_node_at(before, i), loader, notes);
+        }
+    }
+}
