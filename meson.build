@@ -39,7 +39,7 @@ subdir('tools')
 fornix = executable(
   'fornix',
   fornix_sources + cli_sources,
-  dependencies: cli_dependencies,
+  dependencies: cli_dependencies + report_dependencies,
   install: true,
 )
 

@@ -1,2 +1,3 @@
 subdir('cli')
+subdir('report')
 subdir('validate')

@@ -6,6 +6,8 @@ static const FxCommand commands[] = {
     {"check", fx_command_check, "check a config without running it; print sizes and memory"},
     {"verify", fx_command_verify, "run configs against their expectations"},
     {"merge", fx_command_merge, "join the folders of shards"},
+    {"report", fx_command_report, "write the HTML report of an output folder"},
+    {"graph", fx_command_graph, "draw the network of a config, as DOT or SVG"},
     {"plugins", fx_command_plugins, "list the plugins, or describe one"},
     {"new", fx_command_new, "start a plugin of your own"},
     {"validate", fx_command_validate, "test a plugin"},

@@ -15,10 +15,12 @@ cli_dependencies = [core]
 # Commands that only `fornix` has, and `fornix-mpi` does not.
 fornix_sources = files(
   'check.c',
+  'graph.c',
   'main.c',
   'merge.c',
   'new.c',
   'plugins.c',
+  'report.c',
   'validate.c',
   'verify.c',
 )

@@ -123,6 +123,9 @@ gboolean fx_options_parse(FxOptions *options, char **argv, const FxUsage *usage)
     g_autofree char *jobs = NULL;
     g_autofree char *shard = NULL;
     g_autoptr(GArray) entries = entries_for(usage->sets, options, &jobs, &shard);
+    for (guint i = 0; usage->own && usage->own[i].long_name; i++) {
+        g_array_insert_val(entries, i, usage->own[i]);
+    }
     if (!fx_cli_parse(argv, usage->synopsis, usage->summary, usage->examples,
                       &g_array_index(entries, GOptionEntry, 0), &options->operands) ||
         check(options, usage, jobs, shard) != FX_EXIT_DONE) {

@@ -21,6 +21,7 @@ typedef struct {
     const char *synopsis, *summary, *examples; /* as for fx_cli_parse() */
     guint sets;                                /* of FxOptionSet */
     gboolean several;                          /* takes more than one operand */
+    const GOptionEntry *own;                   /* of this command alone; may be NULL */
 } FxUsage;
 
 typedef struct {

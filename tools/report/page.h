@@ -1,0 +1,30 @@
+/* The HTML page as it is built up, and the SVG files that go with it. */
+#pragma once
+
+#include "figure.h"
+
+typedef struct {
+    GString *head;     /* above the links to the sections */
+    GString *links;    /* to the sections */
+    GString *html;     /* the sections; the last one is open */
+    GHashTable *files; /* the text of each SVG file, by its name */
+} FxPage;
+
+FxPage *fx_page_new(void);
+void fx_page_free(FxPage *page);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxPage, fx_page_free)
+
+void fx_page_section(FxPage *page, const char *id, const char *title);
+/* A paragraph of small print. */
+void fx_page_note(FxPage *page, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Shows the figure, keeps it as a file named after `kind` and `name`, and frees it. */
+void fx_page_figure(FxPage *page, const char *kind, const char *name, FxFigure *figure);
+/* The same for a finished <svg> element. */
+void fx_page_svg(FxPage *page, const char *kind, const char *name, const char *svg,
+                 const char *css_class);
+/* `columns` is "name|>number": a leading > aligns one to the right, as class "n" does a cell. */
+void fx_page_open_table(FxPage *page, const char *columns);
+void fx_page_close_table(FxPage *page);
+
+/* Writes figures/ and then report.html. */
+gboolean fx_page_write(const FxPage *page, const char *title, const char *folder, GError **error);

@@ -1,0 +1,9 @@
+/* The report of an output folder. docs/report.md describes it. */
+#pragma once
+
+#include <glib.h>
+
+/* Writes report.html and figures/ into the folder, and nothing if it cannot be read. `measure`, if
+ * not NULL, leads the page. `no_diagram` gets the reason if the network is shown only as tables. */
+gboolean fx_report_write(const char *folder, const char *measure, GError **no_diagram,
+                         GError **error);

@@ -1,0 +1,16 @@
+/* The sections of a report. Each adds nothing if the run has nothing for it. */
+#pragma once
+
+#include "page.h"
+#include "run.h"
+
+/* comparisons.c: the leading measures of a run with several conditions, and then the rest. */
+void fx_report_answer(FxPage *page, const FxRun *run);
+void fx_report_measures(FxPage *page, const FxRun *run);
+/* curves.c */
+void fx_report_curves(FxPage *page, const FxRun *run);
+void fx_report_sweeps(FxPage *page, const FxRun *run);
+/* expectations.c */
+void fx_report_expectations(FxPage *page, const FxRun *run);
+/* recordings.c */
+gboolean fx_report_recordings(FxPage *page, const FxRun *run, GError **error);
