@@ -18,8 +18,11 @@ static const char *plugin_name(const FxNode *group) {
 static void shed(FxNode *group, const FxNode *before, FxLoader *loader, GPtrArray *notes) {
     const FxPlugin *from = fx_loader_get(loader, plugin_name(before), 0, NULL);
     const FxPlugin *to = from ? fx_loader_get(loader, plugin_name(group), from->kind, NULL) : NULL;
+    if (!to) {
+        return;
+    }
     g_autoptr(GString) dropped = g_string_new(NULL);
-    for (guint i = 0; to && i < fx_node_count(before); i++) {
+    for (guint i = 0; i < fx_node_count(before); i++) {
         const FxNode *old = fx_node_at(before, i);
         const FxNode *now = fx_node_get(group, old->name);
         if (now && now->file == old->file && now->line == old->line &&

@@ -128,7 +128,7 @@ def test_another_plugin_drops_the_settings_that_it_lacks(fornix, tmp_path):
         fornix("run", f"{option}/config.cfg", "--out", f"{option}-again")
         for folder in option, f"{option}-again":
             got = list(pd.read_csv(tmp_path / folder / "results.csv").value)
-            assert got[-len(wanted) :] == wanted
+            assert got[-len(wanted):] == wanted
     both = "--set regions.out.plugin=cortex --set regions.out.min=0".split()
     assert "unknown key 'min'" in fornix("run", "toy.cfg", *both, status=2).stderr
 
