@@ -1,4 +1,4 @@
-"""The split-amygdala brain in double precision, straight from the equations on its page."""
+"""The Pavlovian brains in double precision, straight from the equations on their page."""
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Hippocampus:
         g = pairs(e)
         episode = np.outer(g, g) > 0
         if p["rewrite"] or (self.w[episode] == 0).any():
-            ceiling = min(1, p["write_budget"] / g.sum())
+            ceiling = min(1, p["write_budget"] / g.sum()) if p["write_budget"] else 1
             old = self.w[episode]
             grown = np.maximum(old, np.minimum(ceiling, 2 * old))
             self.w[episode] = np.where(old == 0, ceiling, grown)
@@ -137,3 +137,22 @@ def run(start, decider, p, stimuli, outcomes):
             cortical_map.learn(us - predictions[0])
         decider.learn(abs(us - predictions))
         hippocampus.store(np.r_[c, us])
+
+
+def xor_convergence(weights, rate, limit):
+    """Brain HA on simple XOR: the first iteration with every error below 0.1, or the limit."""
+    p = dict(amygdala_updates=7, amygdala_tolerance=0.05, ca1_bias=0.35, write_budget=0, rewrite=1,
+             forgetting=0, leak_steps=0)
+    hippocampus, amygdala = Hippocampus(5, p), Amygdala(weights, 5, rate, p)
+    episodes = np.array([[1, 0, 0, 1, 1], [0, 1, 1, 0, 1], [1, 0, 1, 0, 0], [0, 1, 0, 1, 0]])
+    for iteration in range(1, limit + 1):
+        errors = []
+        for episode in episodes:
+            cs, us = episode[:4], episode[4]
+            recalled = hippocampus.recall(np.r_[cs, 0])
+            errors.append(abs(us - amygdala.predict(np.r_[1, cs, recalled])))
+            amygdala.learn(us)
+            hippocampus.store(episode)
+        if max(errors) < 0.1:
+            return iteration
+    return limit

@@ -1,8 +1,7 @@
 """The Pavlovian model: what its configs' own expectations cannot check."""
 
 import json
-import os
-import subprocess
+import resource
 
 import numpy as np
 import pandas as pd
@@ -65,6 +64,33 @@ def test_whole_brain_follows_its_equations(study, name, decider, own):
     np.testing.assert_allclose(got, wanted, atol=1e-4)
     chosen = np.where(got[:, 3] <= got[:, 2], got[:, 1], got[:, 0])
     np.testing.assert_array_equal(arrays["response"].ravel(), chosen)
+
+
+@pytest.mark.parametrize("rate, converges", [(0.0007, True), (0.0123, True), (0.11, True),
+                                             (0.9, True), (0.0001, False)])
+def test_the_entry_config_follows_its_equations_at_any_rate(study, rate, converges):
+    drawn = ["tonic_amygdala", "cs_amygdala", "ca1_amygdala"]
+    record = "".join(f'{of} = {{ of = "{of}"; in = ["birth"]; }};' for of in drawn)
+    results, arrays = study(["pavlov/xor.cfg"], f"""
+        protocol = {{ birth = {{ before = "learn"; run = "show"; on = "stimuli"; trials = 1; }}; }};
+        record = {{ {record} }};""", "--subjects", 1, "--set", f"params.rate={rate}")
+    weights = np.concatenate([arrays[of].ravel() for of in drawn])
+    wanted = reference.xor_convergence(weights, rate, limit=1000)
+    assert results.value.item() == wanted and (wanted < 1000) == converges
+
+
+@pytest.mark.parametrize("brain", ["ca", "ha", "cha", "chas"])
+def test_a_prediction_does_not_depend_on_its_own_outcome(study, brain):
+    """Two lives differ only from the 30th outcome on, so the 31st prediction is the first to."""
+    seen = "response" if brain == "chas" else "prediction"
+    tosses = ["epoch % 3 == 0", "(epoch % 3 == 0) != (epoch >= 30)"]
+    first, second = (
+        study([f"pavlov/coin-toss-{brain}.cfg"], f"""
+            trials = {{ toss = ( {{ set = {{ coin = "{toss}"; }}; }}, "train" ); }};
+            protocol = {{ learn = {{ trials = 31; }}; }};
+            record = {{ seen = {{ of = "{seen}"; }}; }};""", "--subjects", 1)[1]["seen"].ravel()
+        for toss in tosses)
+    assert np.flatnonzero(first != second).tolist() == [30]
 
 
 @pytest.mark.parametrize("brain", ["ha", "cha", "chas"])
@@ -156,11 +182,19 @@ def test_mistakes_are_explained(fornix, root, change, message):
     assert message in done.stderr
 
 
-def test_200_cells_fit_in_200_megabytes(fast_build, root, tmp_path):
-    command = [fast_build / "fornix", "run", root / "configs/pavlov/large.cfg", "--subjects", "1",
-               "--jobs", "1", "--quiet", "--out", tmp_path / "out"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0 and usage.ru_maxrss * 1024 < 200e6
-    values = pd.read_csv(tmp_path / "out/results.csv").set_index("measure").value
-    assert values["synapses"] > 3.7e6 and values["ca3_exact"] == values["ca1_exact"] == 1
+def test_200_cells_run_under_a_cap_of_200_megabytes(fast_fornix, root):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (200_000_000, 200_000_000))
+
+    large = root / "configs/pavlov/large.cfg"
+    assert fast_fornix("verify", large, preexec_fn=cap).stdout.endswith("3 passed, 0 failed\n")
+    dense = fast_fornix("verify", large, "--set", "projections.dg_ca3.plugin=dense",
+                        preexec_fn=cap, status=None)
+    assert dense.returncode in (1, 2) and "memory" in dense.stderr
+
+
+def test_the_exact_runs_and_the_quick_experiments_meet_their_bands(fast_fornix, root):
+    names = ["exact-ca", "exact-ha", "dynamic-forgetting", "capacity", "random-recall",
+             "coin-toss-ca", "coin-toss-ha", "coin-toss-cha", "coin-toss-chas"]
+    done = fast_fornix("verify", *(root / f"configs/pavlov/{name}.cfg" for name in names))
+    assert done.stdout.endswith("56 passed, 0 failed\n")
