@@ -104,7 +104,7 @@ class ScoresError(Scores):
 
 class Configural:
     def __init__(self, start, p):
-        self.t, self.rate = np.zeros((2, 28)), p["decider_rate"]
+        self.t, self.rate = np.zeros((2, 28)), p["forecast_rate"]
 
     def doubts(self, cs):
         self.k = pairs(cs)

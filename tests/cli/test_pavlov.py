@@ -34,7 +34,7 @@ def study(fornix, tmp_path):
     ("amygdala", reference.AmygdalaDecider, dict(decider_rate=0.07, rewrite=0)),
     ("scores", reference.Scores, dict(score_window=7, rewrite=1)),
     ("scores-error", reference.ScoresError, dict(score_window=33, rewrite=0)),
-    ("configural", reference.Configural, dict(decider_rate=0.3, rewrite=1)),
+    ("configural", reference.Configural, dict(forecast_rate=0.3, rewrite=1)),
 ])
 def test_whole_brain_follows_its_equations(study, name, decider, own):
     params = {**UNUSUAL, **own}
@@ -64,6 +64,18 @@ def test_whole_brain_follows_its_equations(study, name, decider, own):
     np.testing.assert_allclose(got, wanted, atol=1e-4)
     chosen = np.where(got[:, 3] <= got[:, 2], got[:, 1], got[:, 0])
     np.testing.assert_array_equal(arrays["response"].ravel(), chosen)
+
+
+@pytest.mark.parametrize("old, new", [("amygdala", "configural"), ("configural", "amygdala"),
+                                      ("amygdala", "scores"), ("scores", "configural")])
+def test_a_decider_laid_over_another_replaces_it(study, old, new):
+    brief = ("--subjects", 1, "--condition", "double_map_shuffled",
+             "--set", "protocol.settle.epochs=2", "--set", "protocol.score.epochs=5")
+    swapped, alone, former = (
+        study(["parts/pavlov/choices.cfg", *(f"parts/decider-{name}.cfg" for name in names)],
+              "", *brief)[0].value.tolist()
+        for names in ([old, new], [new], [old]))
+    assert swapped == alone != former
 
 
 @pytest.mark.parametrize("rate, converges", [(0.0007, True), (0.0123, True), (0.11, True),
