@@ -10,21 +10,33 @@ const char *const fx_verdict_names[] = {"not run", "pass", "fail", "known miss",
 void fx_expectation_free(FxExpectation *expectation) {
     g_clear_pointer(&expectation->bounds[0], fx_expr_free);
     g_clear_pointer(&expectation->bounds[1], fx_expr_free);
+    g_free(expectation->name);
     g_free(expectation->remark);
     g_free(expectation);
 }
 
+const FxNode *fx_claim_key(const FxNode *claim, const char *key) {
+    const FxNode *own = fx_node_get(claim, key);
+    const gboolean is_case = g_strcmp0(claim->parent->name, "cases") == 0;
+    return own || !is_case ? own : fx_claim_key(claim->parent->parent, key);
+}
+
+static const FxNode *required(const FxNode *claim, const char *key, FxDiagnostics *diagnostics) {
+    const FxNode *node = fx_claim_key(claim, key);
+    return node ? node : fx_node_require(claim, key, diagnostics);
+}
+
 static const FxNode *string_in(const FxNode *group, const char *key, const FxNode *otherwise,
                                FxDiagnostics *diagnostics) {
-    const FxNode *node = fx_node_get(group, key);
+    const FxNode *node = fx_claim_key(group, key);
     return fx_node_expect(node, FX_NODE_STRING, diagnostics) ? node : otherwise;
 }
 
 /* Lays the keys of a group over those that `pick` has. */
 static void read_pick(const FxStudy *study, const FxNode *group, FxPick *pick,
                       FxDiagnostics *diagnostics) {
-    const FxNode *condition = fx_node_get(group, "condition");
-    const FxNode *step = fx_node_get(group, "step");
+    const FxNode *condition = fx_claim_key(group, "condition");
+    const FxNode *step = fx_claim_key(group, "step");
     if (condition) {
         pick->condition = fx_conditions_find(study->planned, condition, diagnostics);
     }
@@ -55,51 +67,78 @@ static void read_statistic(FxExpectation *claim, FxDiagnostics *diagnostics) {
         claim->statistic++;
     }
     if (claim->statistic != FX_SHARE_DIVERGED) {
-        fx_node_require(claim->node, "measure", diagnostics);
+        required(claim->node, "measure", diagnostics);
         return;
     }
     for (const char *const *key = of_values; *key; key++) {
-        if (fx_node_get(claim->node, *key)) {
-            fx_node_error(fx_node_get(claim->node, *key), diagnostics,
+        if (fx_claim_key(claim->node, *key)) {
+            fx_node_error(fx_claim_key(claim->node, *key), diagnostics,
                           "has no meaning with statistic = \"diverged\"");
         }
     }
 }
 
 static void read_claim(const FxStudy *study, FxExpectation *claim, FxDiagnostics *diagnostics) {
-    static const char *const keys[] = {"statistic", "within",     "published", "source",
-                                       "minus",     "reproduces", "condition", "stage",
-                                       "measure",   "step",       NULL};
-    const char *const *const pick_keys = keys + 6;
+    static const char *const pick_keys[] = {"condition", "stage", "measure", "step", NULL};
     const FxNode *node = claim->node;
-    fx_node_check_keys(node, keys, diagnostics);
     read_statistic(claim, diagnostics);
 
     claim->pick.condition = only_intact(study);
-    if (!claim->pick.condition && !fx_node_get(node, "condition")) {
+    if (!claim->pick.condition && !fx_claim_key(node, "condition")) {
         fx_node_error(node, diagnostics, "there are several conditions, so it needs `condition`");
     }
     read_pick(study, node, &claim->pick, diagnostics);
-    const FxNode *minus = fx_node_get(node, "minus");
+    const FxNode *minus = fx_claim_key(node, "minus");
     if (fx_node_expect(minus, FX_NODE_GROUP, diagnostics)) {
         fx_node_check_keys(minus, pick_keys, diagnostics);
         claim->minus = claim->pick;
         read_pick(study, minus, &claim->minus, diagnostics);
     }
 
-    const FxNode *within = fx_node_require(node, "within", diagnostics);
+    const FxNode *within = required(node, "within", diagnostics);
     if (within && (within->kind != FX_NODE_LIST || fx_node_count(within) != 2)) {
         fx_node_error(within, diagnostics, "must be [low, high]");
     }
-    claim->published = fx_node_get(node, "published");
+    claim->published = fx_claim_key(node, "published");
     if (claim->published && claim->published->kind != FX_NODE_NUMBER) {
         fx_node_expect(claim->published, FX_NODE_STRING, diagnostics);
     }
+    fx_node_expect(fx_claim_key(node, "sem"), FX_NODE_NUMBER, diagnostics);
     const FxNode *source = string_in(node, "source", NULL, diagnostics);
     claim->source = source ? source->text : NULL;
-    const FxNode *reproduces = fx_node_get(node, "reproduces");
+    const FxNode *reproduces = fx_claim_key(node, "reproduces");
     claim->reproduces =
         !fx_node_expect(reproduces, FX_NODE_BOOL, diagnostics) || reproduces->number != 0;
+}
+
+static void read_claims(FxStudy *study, const FxNode *group, const char *prefix,
+                        FxDiagnostics *diagnostics) {
+    static const char *const keys[] = {"condition",  "stage",  "measure",   "step", "minus",
+                                       "statistic",  "within", "published", "sem",  "source",
+                                       "reproduces", "cases",  NULL};
+    for (guint i = 0; i < fx_node_count(group); i++) {
+        const FxNode *node = fx_node_at(group, i);
+        if (!fx_node_expect(node, FX_NODE_GROUP, diagnostics)) {
+            continue;
+        }
+        fx_node_check_keys(node, keys, diagnostics);
+        const FxNode *cases = fx_node_get(node, "cases");
+        if (!cases) {
+            FxExpectation *claim = g_new(FxExpectation, 1);
+            *claim = (FxExpectation){.node = node,
+                                     .name = g_strconcat(prefix, node->name, NULL),
+                                     .measured = NAN,
+                                     .low = NAN,
+                                     .high = NAN};
+            read_claim(study, claim, diagnostics);
+            g_ptr_array_add(study->expectations, claim);
+        } else if (cases->kind != FX_NODE_GROUP || !fx_node_count(cases)) {
+            fx_node_error(cases, diagnostics, "must be a group of one or more claims");
+        } else {
+            g_autofree char *inner = g_strconcat(prefix, node->name, ".", NULL);
+            read_claims(study, cases, inner, diagnostics);
+        }
+    }
 }
 
 void fx_expectations_read(FxStudy *study, FxDiagnostics *diagnostics) {
@@ -109,15 +148,7 @@ void fx_expectations_read(FxStudy *study, FxDiagnostics *diagnostics) {
         !fx_node_expect(expect, FX_NODE_GROUP, diagnostics)) {
         return;
     }
-    for (guint i = 0; i < fx_node_count(expect); i++) {
-        if (fx_node_expect(fx_node_at(expect, i), FX_NODE_GROUP, diagnostics)) {
-            FxExpectation *claim = g_new(FxExpectation, 1);
-            *claim = (FxExpectation){
-                .node = fx_node_at(expect, i), .measured = NAN, .low = NAN, .high = NAN};
-            read_claim(study, claim, diagnostics);
-            g_ptr_array_add(study->expectations, claim);
-        }
-    }
+    read_claims(study, expect, "", diagnostics);
 }
 
 gboolean fx_expectation_runs(const FxExpectation *expectation) {
@@ -167,13 +198,23 @@ static void bind_pick(const FxStudy *study, FxPick *pick, const FxParams *params
 typedef struct {
     const FxParams *params;
     const FxNode *config;
-    const double *n;
+    const FxExpectation *claim;
     FxDiagnostics *diagnostics;
 } BandScope;
 
 static gboolean resolve(void *user, const char *name, const FxNode *where, FxOperand *operand) {
     const BandScope *scope = user;
-    *operand = (FxOperand){.real = g_str_equal(name, "n") ? scope->n : NULL};
+    *operand = (FxOperand){.real = g_str_equal(name, "n") ? &scope->claim->n : NULL};
+    if (g_str_equal(name, "published") || g_str_equal(name, "sem")) {
+        const FxNode *figure = fx_claim_key(scope->claim->node, name);
+        if (!figure || figure->kind != FX_NODE_NUMBER) {
+            fx_node_error(scope->claim->node, scope->diagnostics,
+                          "its band uses `%s`, so it needs that as a number", name);
+            return FALSE;
+        }
+        operand->constant = figure->number;
+        return TRUE;
+    }
     if (operand->real || fx_params_lookup(scope->params, name, &operand->constant)) {
         return TRUE;
     }
@@ -184,9 +225,9 @@ static gboolean resolve(void *user, const char *name, const FxNode *where, FxOpe
 
 static void bind_band(FxExpectation *claim, const FxNode *config, const FxParams *params,
                       FxDiagnostics *diagnostics) {
-    BandScope names = {params, config, &claim->n, diagnostics};
+    BandScope names = {params, config, claim, diagnostics};
     const FxScope scope = {.resolve = resolve, .user = &names};
-    const FxNode *within = fx_node_get(claim->node, "within");
+    const FxNode *within = fx_claim_key(claim->node, "within");
     if (fx_node_count(within) != 2) {
         return;
     }

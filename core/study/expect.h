@@ -22,6 +22,7 @@ extern const char *const fx_verdict_names[];
 
 typedef struct {
     const FxNode *node;
+    char *name; /* that of a case is its path, as "recall.small" */
     FxPick pick, minus; /* `minus.condition` is NULL where nothing is subtracted */
     FxStatistic statistic;
     const FxNode *published; /* or NULL */
@@ -38,6 +39,8 @@ typedef struct {
 
 void fx_expectation_free(FxExpectation *expectation);
 
+/* A key of a claim, or else of the nearest claim of which it is a case; or NULL. */
+const FxNode *fx_claim_key(const FxNode *claim, const char *key);
 /* Reads all that can be known before the conditions are built. */
 void fx_expectations_read(FxStudy *study, FxDiagnostics *diagnostics);
 /* Whether all the conditions that it needs are run. */

@@ -145,7 +145,7 @@ static void add_pick(JsonObject *object, const FxPick *pick) {
 }
 
 static void add_expectation(JsonObject *item, const FxExpectation *claim) {
-    fx_json_text(item, "name", claim->node->name);
+    fx_json_text(item, "name", claim->name);
     add_pick(item, &claim->pick);
     fx_json_text(item, "minus", NULL);
     if (claim->minus.condition) {

@@ -42,6 +42,30 @@ def test_what_claims_measure(fornix, tmp_path):
     assert fornix("verify", "toy.cfg", "--condition", "b").stdout.endswith("1 passed, 0 failed\n")
 
 
+def test_cases_share_keys_and_bands_use_the_published_figures(fornix, tmp_path):
+    toy.write(
+        tmp_path,
+        """conditions = { a = {}; b = { params = { rate = 0.3; }; }; };
+        expect = { error = {
+          stage = "learn"; measure = "error"; step = 1; source = "X 2000"; sem = 1;
+          within = ["published - sem", "published + sem * n"];
+          cases = {
+            a = { condition = "a"; published = 0.5; };
+            b = { condition = "b"; published = 7;
+                  cases = { first = {}; last = { step = 5; sem = 2; }; }; };
+          }; }; };""",
+    )
+    fornix("run", "toy.cfg", "--out", "out")
+    assert [
+        (claim["name"], claim["condition"], claim["step"], claim["within"], claim["source"])
+        for claim in toy.manifest(tmp_path / "out")["expectations"]
+    ] == [
+        ("error.a", "a", 1, [-0.5, 6.5], "X 2000"),
+        ("error.b.first", "b", 1, [6, 13], "X 2000"),
+        ("error.b.last", "b", 5, [5, 19], "X 2000"),
+    ]
+
+
 def test_folders_known_misses_and_parts(fornix, tmp_path):
     claims = f"expect = {{ a = {{ {GOOD} }}; b = {{ {BAD} reproduces = false; }}; }};"
     toy.write(tmp_path / "all/deep", claims)
@@ -88,6 +112,10 @@ def test_a_claim_that_picks_no_value_fails_even_as_a_known_miss(fornix, tmp_path
         ('measure = "level"; within = [0, "rat"];', "did you mean 'rate'"),
         ("within = [0, 1];", "measure"),
         (GOOD + 'condition = "b";', "unknown condition"),
+        (GOOD + "cases = {};", "one or more claims"),
+        (GOOD + "sorce = 1; cases = { a = {}; };", "did you mean 'source'"),
+        (GOOD + 'sem = "small";', "number"),
+        ('measure = "level"; within = [0, "published"]; published = "much";', "as a number"),
         (GOOD + 'statistic = "mode";', "unknown statistic"),
         (GOOD + 'minus = { within = 1; };', "unknown key"),
     ],

@@ -1,5 +1,6 @@
 #include "show.h"
 
+#include "study/expect.h"
 #include "table.h"
 
 #include <math.h>
@@ -167,16 +168,17 @@ static void show_ranking(const FxResults *results, const GPtrArray *conditions,
 }
 
 static gboolean says(const FxNode *claim, const char *key, const char *word) {
-    const FxNode *node = fx_node_get(claim, key);
+    const FxNode *node = fx_claim_key(claim, key);
     return node && g_strcmp0(node->text, word) == 0;
 }
 
-static gboolean is_claimed(const FxStudy *study, const FxSeries *series) {
-    const FxNode *expect = fx_node_get(study->root, "expect");
-    for (guint i = 0; i < fx_node_count(expect); i++) {
-        const FxNode *claim = fx_node_at(expect, i);
-        if (says(claim, "measure", series->measure) &&
-            (!fx_node_get(claim, "stage") || says(claim, "stage", series->stage))) {
+static gboolean is_claimed(const FxNode *claims, const FxSeries *series) {
+    for (guint i = 0; i < fx_node_count(claims); i++) {
+        const FxNode *claim = fx_node_at(claims, i);
+        const FxNode *cases = fx_node_get(claim, "cases");
+        if (cases ? is_claimed(cases, series)
+                  : says(claim, "measure", series->measure) &&
+                        (!fx_claim_key(claim, "stage") || says(claim, "stage", series->stage))) {
             return TRUE;
         }
     }
@@ -193,7 +195,7 @@ static gboolean *choose_series(const FxStudy *study) {
         for (guint id = study->series->len; room && id-- > 0;) {
             const FxSeries *series = study->series->pdata[id];
             if (!chosen[id] && fx_study_focuses_on(study, series) &&
-                (round || is_claimed(study, series))) {
+                (round || is_claimed(fx_node_get(study->root, "expect"), series))) {
                 chosen[id] = TRUE;
                 room--;
             }

@@ -85,7 +85,7 @@ static gboolean read_studies(const FxOptions *options, GPtrArray *studies) {
 static void add_verdict(FxTextTable *table, const FxExpectation *claim) {
     static const char *const words[] = {"", "ok", "FAIL", "known miss"};
     fx_cell(table, "  %s", words[claim->verdict]);
-    fx_cell(table, "%s", claim->node->name);
+    fx_cell(table, "%s", claim->name);
     fx_cell_number(table, claim->measured);
     fx_cell_interval(table, claim->low, claim->high);
     fx_cell_count(table, (guint64)claim->n);
