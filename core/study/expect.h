@@ -22,7 +22,7 @@ extern const char *const fx_verdict_names[];
 
 typedef struct {
     const FxNode *node;
-    char *name; /* that of a case is its path, as "recall.small" */
+    char *name;         /* that of a case is its path, as "recall.small" */
     FxPick pick, minus; /* `minus.condition` is NULL where nothing is subtracted */
     FxStatistic statistic;
     const FxNode *published; /* or NULL */
