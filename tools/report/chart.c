@@ -1,6 +1,14 @@
 #include "chart.h"
 
-enum { PLOT_HEIGHT = 200, PANEL_COLUMNS = 5, PANEL_HEIGHT = 92, MOST_MARKED = 32 };
+#include <string.h>
+
+enum {
+    PLOT_HEIGHT = 200,
+    WIDE_PLOT_HEIGHT = 260,
+    PANEL_COLUMNS = 5,
+    PANEL_HEIGHT = 92,
+    MOST_MARKED = 32
+};
 
 static const FxPoint *point_at(const GArray *points, guint index) {
     return &g_array_index(points, FxPoint, index);
@@ -14,11 +22,12 @@ typedef struct {
     FxFigure *figure;
     const FxChart *chart;
     FxScale x, y;
+    double shift; /* along x, so that bars do not hide one another */
 } Plot;
 
 static void add_vertex(const Plot *plot, char verb, double x, double y) {
-    g_string_append_printf(plot->figure->svg, "%c%.1f %.1f", verb, fx_scale_at(&plot->x, x),
-                           fx_scale_at(&plot->y, y));
+    g_string_append_printf(plot->figure->svg, "%c%.1f %.1f", verb,
+                           fx_scale_at(&plot->x, x) + plot->shift, fx_scale_at(&plot->y, y));
 }
 
 static void draw_band(const Plot *plot, const GArray *points, const char *colour) {
@@ -56,7 +65,7 @@ static void draw_bars(const Plot *plot, const GArray *points, const char *colour
 
 /* Lines differ in their dashes too, for print in grey and for when one hides another. */
 static void open_stroke(FxFigure *figure, const char *colour, guint style) {
-    static const char *const dashes[] = {"none", "none", "7 3", "2 3", "9 3 2 3", "4 3", "12 4"};
+    static const char *const dashes[] = {"none", "9 3", "none", "2 3", "9 3 2 3", "4 3", "14 4"};
     fx_put(figure->svg,
            "<path class=\"line\" fill=\"none\" stroke=\"%s\" stroke-width=\"1.8\" "
            "stroke-linejoin=\"round\" stroke-dasharray=\"%s\" d=\"",
@@ -83,7 +92,7 @@ static void draw_means(const Plot *plot, const GArray *points, const char *colou
         if (has_mean(points, i) &&
             (marked || !(has_mean(points, i - 1) || has_mean(points, i + 1)))) {
             g_string_append_printf(svg, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%g\" fill=\"%s\"/>\n",
-                                   fx_scale_at(&plot->x, point_at(points, i)->x),
+                                   fx_scale_at(&plot->x, point_at(points, i)->x) + plot->shift,
                                    fx_scale_at(&plot->y, point_at(points, i)->mean), MAX(radius, 2),
                                    colour);
         }
@@ -121,19 +130,38 @@ static void draw_together(Plot *plot) {
         draw_legend(plot);
     }
     plot->y.end = figure->height;
-    plot->y.start = plot->y.end + PLOT_HEIGHT;
+    plot->y.start = plot->y.end + (chart->wide ? WIDE_PLOT_HEIGHT : PLOT_HEIGHT);
     plot->x.start = FX_MARGIN + fx_y_axis_width(&plot->y);
     plot->x.end = figure->width - FX_MARGIN - 4;
     fx_draw_y_axis(figure, &plot->y, plot->x.start, plot->x.end, chart->y_label);
     fx_draw_x_axis(figure, &plot->x, plot->y.start, plot->y.start, chart->x_label);
+    const double dodge = chart->bars ? 4 : 0;
     for (guint i = 0; i < chart->lines->len; i++) {
+        plot->shift = dodge * (i - (chart->lines->len - 1) / 2.0);
         draw_intervals(plot, line_at(chart, i)->points, line_at(chart, i)->colour);
     }
     for (guint i = 0; i < chart->lines->len; i++) {
+        plot->shift = dodge * (i - (chart->lines->len - 1) / 2.0);
         draw_means(plot, line_at(chart, i)->points, line_at(chart, i)->colour, i,
                    chart->bars ? 3.2 : 2);
     }
     figure->height = plot->y.start + 46;
+}
+
+/* A long name takes two lines, broken after the last colon that fits. */
+static void draw_panel_name(const Plot *plot, const char *name, double room) {
+    const FxFont font = {.size = 11, .room = room};
+    const char *rest = name;
+    for (const char *colon = name;
+         fx_text_width(name, 11) > room && (colon = strchr(colon, ':'));) {
+        g_autofree char *start = g_strndup(name, (gsize)(++colon - name));
+        rest = rest == name || fx_text_width(start, 11) <= room ? colon : rest;
+    }
+    if (rest > name) {
+        g_autofree char *start = g_strndup(name, (gsize)(rest - name));
+        fx_draw_text(plot->figure, plot->x.start, plot->y.end - 25, start, font);
+    }
+    fx_draw_text(plot->figure, plot->x.start, plot->y.end - 11, rest, font);
 }
 
 static void draw_panels(Plot *plot, guint count) {
@@ -149,10 +177,9 @@ static void draw_panels(Plot *plot, guint count) {
         const double x = left + pitch * (i % PANEL_COLUMNS);
         plot->x.start = x + axis;
         plot->x.end = x + pitch - 8;
-        plot->y.end = FX_FIGURE_TOP + 20 + row * (PANEL_HEIGHT + 50);
+        plot->y.end = FX_FIGURE_TOP + 26 + row * (PANEL_HEIGHT + 58);
         plot->y.start = plot->y.end + PANEL_HEIGHT;
-        fx_draw_text(figure, plot->x.start, plot->y.end - 13, line->name,
-                     (FxFont){.size = 11, .bold = TRUE, .room = pitch - axis});
+        draw_panel_name(plot, line->name, pitch - axis);
         fx_draw_y_axis(figure, &plot->y, plot->x.start, plot->x.end, NULL);
         fx_draw_x_axis(figure, &plot->x, plot->y.start, plot->y.start, NULL);
         if (line->reference) {
@@ -189,10 +216,14 @@ static gboolean is_cut(const Plot *plot, const GArray *points) {
 FxFigure *fx_chart_draw(const FxChart *chart) {
     const guint count = MIN(chart->lines->len, FX_MOST_PANELS);
     const gboolean together = count <= FX_COLOURS;
-    Plot plot = {.figure = fx_figure_new(chart->title, together ? FX_HALF_WIDTH : FX_FULL_WIDTH),
+    Plot plot = {.figure = fx_figure_new(chart->title,
+                                         together && !chart->wide ? FX_HALF_WIDTH : FX_FULL_WIDTH),
                  .chart = chart,
                  .x = {.range = FX_NO_RANGE, .whole = chart->x.whole, .ticks = chart->x.ticks},
-                 .y = {.range = FX_NO_RANGE}};
+                 .y = {.range = chart->y ? *chart->y : FX_NO_RANGE}};
+    if (chart->about) {
+        fx_figure_note(plot.figure, "%s", chart->about);
+    }
     gboolean has_references = FALSE;
     for (guint i = 0; i < count; i++) {
         const FxLine *line = line_at(chart, i);

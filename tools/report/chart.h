@@ -17,6 +17,9 @@ typedef struct {
     const GArray *lines; /* FxLine */
     FxScale x;           /* only `whole` and `ticks` are read */
     gboolean bars;       /* in place of bands */
+    gboolean wide;       /* even if the lines are few */
+    const FxRange *y;    /* to take in besides the lines; may be NULL */
+    const char *about;   /* the first of its notes; may be NULL */
 } FxChart;
 
 FxFigure *fx_chart_draw(const FxChart *chart);

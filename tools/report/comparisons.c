@@ -3,10 +3,8 @@
 #include "sections.h"
 
 enum {
-    MOST_ROWS = 60,       /* in one figure */
-    MOST_BASELINES = 12,  /* of those rows */
-    ROWS_OF_OTHERS = 300, /* in all the figures of measures that do not lead */
-    MOST_FIGURES = 40,
+    MOST_ROWS = 60,      /* in one figure */
+    MOST_BASELINES = 12, /* of those rows */
     MOST_SPELT_OUT = 3
 };
 
@@ -67,57 +65,63 @@ static void thin(GArray *rows) {
 
 static void spell_out(GString *html, const FxFigureRow *row, const FxRunCondition *common) {
     const FxContrast *contrast = row->contrast;
+    const FxRunCondition *condition = row->condition;
     fx_put(html, " <b>%s</b> ", row->label);
     if (isnan(contrast->difference)) {
-        fx_put(html, "cannot be compared%s.",
-               row->condition->diverged ? ", as subjects diverged" : "");
+        fx_put(html, "%s.",
+               condition->diverged == condition->subjects ? "diverged in every subject"
+                                                          : "has no pair of values to compare");
         return;
     }
     const char *direction = contrast->difference > 0 ? "higher" : "lower";
     const FxWord size = fx_digits(fabs(contrast->difference));
     if (g_str_equal(contrast->note, "identical")) {
         g_string_append(html, "changes nothing");
-    } else if (isnan(contrast->p_holm)) {
-        fx_put(html, "is %s %s in %s", size.text, direction,
-               contrast->pairs == 1 ? "the one subject, which allows no test" : "every subject");
+    } else if (contrast->pairs == 1) {
+        fx_put(html, "is %s %s in one subject, which allows no test", size.text, direction);
     } else if (fx_contrast_is_clear(contrast)) {
-        fx_put(html, "is <b>%s %s</b>", size.text, direction);
+        fx_put(html, "is <b>%s %s</b>%s", size.text, direction,
+               isnan(contrast->p_holm) ? " in every subject" : "");
     } else {
         fx_put(html, "shows no clear difference (%s)", fx_signed(contrast->difference).text);
     }
     if (!common) {
-        fx_put(html, " against %s", contrast->baseline->label);
+        fx_put(html, " (against %s)", contrast->baseline->label);
     }
-    fx_put(html, "%s.", row->condition->diverged ? ", among the survivors" : "");
+    fx_put(html, "%s.",
+           condition->diverged || contrast->baseline->diverged ? ", among the survivors" : "");
+}
+
+enum { LOWER, HIGHER, UNCLEAR, SAME, UNTESTED, KINDS };
+
+static int kind_of(const FxContrast *contrast) {
+    if (fx_contrast_is_clear(contrast)) {
+        return contrast->difference > 0 ? HIGHER : LOWER;
+    }
+    return contrast->pairs < 2 ? UNTESTED : isnan(contrast->p_holm) ? SAME : UNCLEAR;
 }
 
 static void count_up(GString *html, const GArray *rows, const FxRunCondition *common) {
-    enum { LOWER, HIGHER, SHIFTED, UNCLEAR, SAME, UNTESTED, KINDS };
-    static const char *const words[KINDS] = {"lower",
-                                             "higher",
-                                             "shifted alike in every subject",
-                                             "without a clear difference",
-                                             "unchanged",
-                                             "with too few subjects for a test"};
+    static const char *const words[KINDS] = {"lower", "higher", "without a clear difference",
+                                             "unchanged", "with too few subjects for a test"};
     guint counts[KINDS] = {0};
     guint total = 0;
+    guint ties = 0;
+    guint alike = 0;
     const FxFigureRow *largest = NULL;
     for (guint i = 0; i < rows->len; i++) {
         const FxContrast *contrast = row_at(rows, i)->contrast;
         if (!contrast) {
             continue;
         }
-        const int kind = fx_contrast_is_clear(contrast)
-                             ? (contrast->difference > 0 ? HIGHER : LOWER)
-                         : !isnan(contrast->p_holm)                 ? UNCLEAR
-                         : contrast->pairs < 2                      ? UNTESTED
-                         : g_str_equal(contrast->note, "identical") ? SAME
-                                                                    : SHIFTED;
-        counts[kind]++;
+        counts[kind_of(contrast)]++;
         total++;
-        if (kind <= SHIFTED &&
-            (!largest || fabs(contrast->difference) > fabs(largest->contrast->difference))) {
-            largest = row_at(rows, i);
+        alike += fx_contrast_is_clear(contrast) && isnan(contrast->p_holm);
+        const double lead =
+            fabs(contrast->difference) - (largest ? fabs(largest->contrast->difference) : 0);
+        if (fx_contrast_is_clear(contrast) && lead >= 0) {
+            ties = lead > 0 ? 0 : ties + 1;
+            largest = lead > 0 ? row_at(rows, i) : largest;
         }
     }
     fx_put(html, " Of %s comparisons", fx_grouped(total).text);
@@ -127,8 +131,17 @@ static void count_up(GString *html, const GArray *rows, const FxRunCondition *co
                    fx_grouped(counts[kind]).text, words[kind]);
         }
     }
-    g_string_append(html, largest ? ". None of these moves further than this:" : ".");
+    g_string_append_c(html, '.');
+    if (alike) {
+        fx_put(html, " In %s, every subject moved by the same amount, which leaves no test.",
+               fx_grouped(alike).text);
+    }
     if (largest) {
+        g_string_append(html, " The largest clear change");
+        if (ties) {
+            fx_put(html, ", shared by %u conditions", ties + 1);
+        }
+        g_string_append_c(html, ':');
         spell_out(html, largest, common);
     }
 }
@@ -203,8 +216,8 @@ static guint compare(FxPage *page, const FxRun *run, const FxRunSeries *series, 
         say_answer(page->html, rows, series);
     }
     thin(rows);
-    g_autofree char *title = g_strdup_printf("%s in %s%s", series->measure, series->stage,
-                                             best ? ", each at its best point of the grid" : "");
+    g_autofree char *title =
+        g_strconcat(series->title, best ? ", each at its best point of the grid" : "", NULL);
     FxFigure *figure = fx_rows_draw(run, rows, title, series->measure);
     if (rows->len < count) {
         fx_figure_note(figure,
@@ -243,38 +256,23 @@ void fx_report_answer(FxPage *page, const FxRun *run) {
     }
 }
 
-static void note_left_out(FxPage *page, guint count) {
-    if (count) {
-        fx_page_note(page,
-                     "Thinned: %u more measure%s in summary.csv. fornix report --measure NAME "
-                     "puts any of them first.",
-                     count, count == 1 ? " is" : "s are");
-    }
-}
-
 static void compare_others(FxPage *page, const FxRun *run) {
-    guint rows = 0;
-    guint figures = 0;
-    guint left_out = 0;
+    FxBudget budget = {0};
     for (guint i = 0; i < run->ranked->len; i++) {
         const FxRunSeries *series = run->ranked->pdata[i];
-        if (series->leads && !compares_best(run)) {
+        if ((series->leads && !compares_best(run)) || !fx_budget_has_room(&budget)) {
             continue;
         }
-        if (figures == 0) {
+        if (!budget.figures) {
             fx_page_section(page, "measures", "Other comparisons");
         }
-        if (rows < ROWS_OF_OTHERS && figures++ < MOST_FIGURES) {
-            rows += compare(page, run, series, FALSE, FALSE);
-        } else {
-            left_out++;
-        }
+        fx_budget_spend(&budget, compare(page, run, series, FALSE, FALSE));
     }
-    note_left_out(page, left_out);
+    fx_page_note_left_out(page, &budget);
 }
 
 /* With one condition, the stages that take the same measure are what is worth comparing. */
-static void compare_stages(FxPage *page, const FxRun *run, const char *measure) {
+static guint compare_stages(FxPage *page, const FxRun *run, const char *measure) {
     const FxRunCondition *condition = run->conditions->pdata[0];
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(FxFigureRow));
     for (guint i = 0; i < run->series->len; i++) {
@@ -292,20 +290,22 @@ static void compare_stages(FxPage *page, const FxRun *run, const char *measure) 
         fx_figure_note(figure, "Thinned to the first %u of %u stages.", rows->len, count);
     }
     fx_page_figure(page, "subjects", measure, figure);
+    return rows->len;
 }
 
 static void show_subjects(FxPage *page, const FxRun *run) {
     fx_page_section(page, "measures", "Measures");
+    const gboolean several = ((FxRunCondition *)run->conditions->pdata[0])->subjects > 1;
     g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
-    for (guint i = 0; i < run->ranked->len; i++) {
+    FxBudget budget = {0};
+    for (guint i = 0; several && i < run->ranked->len; i++) {
         const FxRunSeries *series = run->ranked->pdata[i];
-        if (g_hash_table_add(seen, (gpointer)series->measure) &&
-            g_hash_table_size(seen) <= MOST_FIGURES) {
-            compare_stages(page, run, series->measure);
+        if (g_hash_table_add(seen, (gpointer)series->measure) && fx_budget_has_room(&budget)) {
+            fx_budget_spend(&budget, compare_stages(page, run, series->measure));
         }
     }
-    note_left_out(page, MAX(g_hash_table_size(seen), MOST_FIGURES) - MOST_FIGURES);
-    g_string_append(page->html, "<details><summary>As a table</summary>\n");
+    fx_page_note_left_out(page, &budget);
+    fx_put(page->html, "<details%s><summary>As a table</summary>\n", several ? "" : " open");
     fx_page_open_table(page, "stage|measure|>n|>mean|>SD|>95% interval");
     for (guint i = 0; i < run->series->len; i++) {
         const FxRunSeries *series = run->series->pdata[i];

@@ -1,282 +1,132 @@
-/* Means against the step, and against a swept value. */
+/* Means against the step. */
 #include "chart.h"
 #include "sections.h"
 
-enum { MOST_FIGURES = 24, MOST_LINES = 240, MOST_SWEEP_POINTS = 200, MOST_OWN_TICKS = 8 };
-
-/* What a section has drawn, so that it stays small. */
+/* The lines of one figure, and what its notes must say of them. */
 typedef struct {
-    guint figures, lines, left_out;
-} Budget;
+    GArray *lines;
+    guint64 stride, fewest, most;
+    guint absent;
+} Bundle;
 
-static gboolean has_room(Budget *budget) {
-    const gboolean room = budget->figures < MOST_FIGURES && budget->lines < MOST_LINES;
-    budget->left_out += !room;
-    return room;
-}
-
-static void spend(Budget *budget, guint lines) {
-    budget->figures++;
-    budget->lines += MIN(lines, FX_MOST_PANELS);
-}
-
-static void note_left_out(FxPage *page, const Budget *budget) {
-    if (budget->left_out) {
-        fx_page_note(page,
-                     "Thinned: %u of %u measures are drawn. fornix report --measure NAME puts any "
-                     "other first.",
-                     budget->figures, budget->figures + budget->left_out);
+static void add_curve(Bundle *bundle, const char *name, const FxRunCondition *condition,
+                      const FxRunSeries *series) {
+    const FxRunOutcome *own = fx_run_outcome(condition, series);
+    if (!own || !own->steps) {
+        bundle->absent += own && condition->diverged;
+        return;
     }
+    const FxRunOutcome *theirs =
+        condition->baseline ? fx_run_outcome(condition->baseline, series) : NULL;
+    const FxLine line = {name, condition->colour, own->curve, theirs ? theirs->curve : NULL,
+                         own->range};
+    g_array_append_val(bundle->lines, line);
+    bundle->stride = MAX(bundle->stride, own->stride);
+    bundle->fewest = MIN(bundle->fewest, own->fewest);
+    bundle->most = MAX(bundle->most, own->most);
 }
 
-static guint draw_curve(FxPage *page, const FxRun *run, const FxRunSeries *series) {
-    g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(FxLine));
-    guint64 stride = 1;
-    guint64 fewest = G_MAXUINT64;
-    guint64 most = 0;
-    guint absent = 0;
-    for (guint i = 0; i < run->conditions->len; i++) {
+static gboolean is_alike(const FxRunSeries *a, const FxRunSeries *b) {
+    return a->is_curve && g_str_equal(a->measure, b->measure);
+}
+
+/* A line for each condition; or with one condition, for each stage that takes this measure. */
+static Bundle bundle_of(const FxRun *run, const FxRunSeries *series) {
+    Bundle bundle = {.lines = g_array_new(FALSE, FALSE, sizeof(FxLine)), .fewest = G_MAXUINT64};
+    const guint count = run->conditions->len;
+    for (guint i = 0; count > 1 && i < count; i++) {
         const FxRunCondition *condition = run->conditions->pdata[i];
-        const FxRunOutcome *own = fx_run_outcome(condition, series);
-        if (!own || !own->steps) {
-            absent += condition->diverged > 0;
-            continue;
+        add_curve(&bundle, condition->label, condition, series);
+    }
+    for (guint i = 0; count == 1 && i < run->series->len; i++) {
+        const FxRunSeries *other = run->series->pdata[i];
+        if (is_alike(other, series)) {
+            add_curve(&bundle, other->stage, run->conditions->pdata[0], other);
         }
-        const FxRunOutcome *theirs =
-            condition->baseline ? fx_run_outcome(condition->baseline, series) : NULL;
-        const FxLine line = {run->conditions->len > 1 ? condition->label : NULL, condition->colour,
-                             own->curve, theirs ? theirs->curve : NULL, own->range};
-        g_array_append_val(lines, line);
-        stride = MAX(stride, own->stride);
-        fewest = MIN(fewest, own->fewest);
-        most = MAX(most, own->most);
     }
-    for (guint i = 0; run->conditions->len > FX_COLOURS && i < MIN(lines->len, FX_COLOURS); i++) {
-        g_array_index(lines, FxLine, i).colour = fx_colours[i];
+    const gboolean recolour = (count == 1 || count > FX_COLOURS) && bundle.lines->len > 1;
+    for (guint i = 0; recolour && i < bundle.lines->len; i++) {
+        g_array_index(bundle.lines, FxLine, i).colour = fx_colours[i % FX_COLOURS];
     }
-    g_autofree char *title = g_strdup_printf("%s in %s", series->measure, series->stage);
-    FxFigure *figure = fx_chart_draw(&(FxChart){.title = title,
+    return bundle;
+}
+
+/* The figures of one measure share a scale, so that a flat curve looks flat. */
+static FxRange range_of_measure(const FxRun *run, const FxRunSeries *series) {
+    FxRange range = FX_NO_RANGE;
+    for (guint s = 0; s < run->series->len; s++) {
+        const FxRunSeries *other = run->series->pdata[s];
+        for (guint c = 0; is_alike(other, series) && c < MIN(run->conditions->len, FX_MOST_PANELS);
+             c++) {
+            const FxRunOutcome *outcome = fx_run_outcome(run->conditions->pdata[c], other);
+            for (guint i = 0; outcome && i < outcome->curve->len; i++) {
+                fx_range_add_estimate(&range, g_array_index(outcome->curve, FxPoint, i),
+                                      outcome->range);
+            }
+        }
+    }
+    return range;
+}
+
+static char *describe(const Bundle *bundle) {
+    if (bundle->most == 1) {
+        return g_strdup("One subject.");
+    }
+    if (bundle->fewest == bundle->most) {
+        return g_strdup_printf("Mean and 95%% interval, n = %s.", fx_grouped(bundle->most).text);
+    }
+    return g_strdup_printf("Mean and 95%% interval of the subjects at each step, n = %s to %s.",
+                           fx_grouped(bundle->fewest).text, fx_grouped(bundle->most).text);
+}
+
+static guint draw_curve(FxPage *page, const FxRun *run, const FxRunSeries *series, gboolean alone) {
+    const Bundle bundle = bundle_of(run, series);
+    g_autoptr(GArray) lines = bundle.lines;
+    const gboolean by_stage = run->conditions->len == 1 && lines->len > 1;
+    if (run->conditions->len == 1 && !by_stage) {
+        g_array_index(lines, FxLine, 0).name = NULL;
+    }
+    g_autofree char *about = describe(&bundle);
+    const FxRange range = range_of_measure(run, series);
+    FxFigure *figure = fx_chart_draw(&(FxChart){.title = by_stage ? series->measure : series->title,
                                                 .x_label = "step of the stage",
                                                 .y_label = series->measure,
                                                 .lines = lines,
-                                                .x.whole = TRUE});
-    if (most == 1) {
-        fx_figure_note(figure, "One subject.");
-    } else if (fewest == most) {
-        fx_figure_note(figure, "Mean and 95%% interval, n = %s.", fx_grouped(most).text);
-    } else {
-        fx_figure_note(figure,
-                       "Mean and 95%% interval of the subjects that reached each step, n = "
-                       "%s to %s.",
-                       fx_grouped(fewest).text, fx_grouped(most).text);
-    }
-    if (stride > 1) {
+                                                .x.whole = TRUE,
+                                                .wide = alone,
+                                                .y = &range,
+                                                .about = about});
+    if (bundle.stride > 1) {
         fx_figure_note(figure, "Thinned to 1 step in %s; summary.csv has all.",
-                       fx_grouped(stride).text);
+                       fx_grouped(bundle.stride).text);
     }
-    if (absent) {
+    if (bundle.absent) {
         fx_figure_note(figure, "Missing, as their subjects diverged first: %u of the conditions.",
-                       absent);
+                       bundle.absent);
     }
-    fx_page_figure(page, "curve", series->name, figure);
+    fx_page_figure(page, "curve", by_stage ? series->measure : series->name, figure);
     return lines->len;
 }
 
 void fx_report_curves(FxPage *page, const FxRun *run) {
-    Budget budget = {0};
+    g_autoptr(GPtrArray) curves = g_ptr_array_new();
+    g_autoptr(GHashTable) measures = g_hash_table_new(g_str_hash, g_str_equal);
     for (guint i = 0; i < run->ranked->len; i++) {
-        const FxRunSeries *series = run->ranked->pdata[i];
-        if (!series->is_curve || !has_room(&budget)) {
-            continue;
-        }
-        if (!budget.figures) {
-            fx_page_section(page, "curves", "Learning curves");
-            fx_page_note(page, "A step counts the epochs, trials or passes that a stage has run.");
-        }
-        spend(&budget, draw_curve(page, run, series));
-    }
-    note_left_out(page, &budget);
-}
-
-/* The axis of the grid that runs along x. */
-typedef struct {
-    const char *path;
-    GArray *ticks;      /* FxTick: its values, and where they lie */
-    GHashTable *places; /* from a value's text to its index, plus 1 */
-    gboolean numeric, logarithmic;
-} Sweep;
-
-static int by_value(gconstpointer a, gconstpointer b) {
-    const double left = ((const FxTick *)a)->value;
-    const double right = ((const FxTick *)b)->value;
-    return (left > right) - (left < right);
-}
-
-/* Values such as 0.001, 0.01, 0.1 lie more evenly on a log scale. */
-static gboolean suits_logarithm(const GArray *ticks) {
-    const double low = g_array_index(ticks, FxTick, 0).value;
-    const double high = g_array_index(ticks, FxTick, ticks->len - 1).value;
-    const double middle = (g_array_index(ticks, FxTick, ticks->len / 2).value +
-                           g_array_index(ticks, FxTick, (ticks->len - 1) / 2).value) /
-                          2;
-    return low > 0 && high >= 10 * low && middle - low < (high - low) / 4;
-}
-
-static Sweep read_sweep(JsonObject *axis) {
-    Sweep sweep = {fx_json_get_text(axis, "path"), g_array_new(FALSE, FALSE, sizeof(FxTick)),
-                   g_hash_table_new(g_str_hash, g_str_equal), TRUE, FALSE};
-    for (guint i = 0; i < fx_list_length(axis, "values"); i++) {
-        JsonNode *node = json_array_get_element(json_object_get_array_member(axis, "values"), i);
-        const gboolean is_text = json_node_get_value_type(node) == G_TYPE_STRING;
-        FxTick tick = {.label = is_text ? json_node_get_string(node) : ""};
-        char *end = NULL;
-        tick.value = g_ascii_strtod(tick.label, &end);
-        sweep.numeric &= *tick.label && !*end && isfinite(tick.value);
-        g_array_append_val(sweep.ticks, tick);
-    }
-    if (sweep.numeric) {
-        g_array_sort(sweep.ticks, by_value);
-        sweep.logarithmic = suits_logarithm(sweep.ticks);
-    }
-    for (guint i = 0; i < sweep.ticks->len; i++) {
-        FxTick *tick = &g_array_index(sweep.ticks, FxTick, i);
-        tick->value = !sweep.numeric ? i : sweep.logarithmic ? log10(tick->value) : tick->value;
-        g_hash_table_insert(sweep.places, (gpointer)tick->label, GUINT_TO_POINTER(i + 1));
-    }
-    return sweep;
-}
-
-/* All that tells a condition from others at the same value of the sweep. */
-static char *line_name(const FxRun *run, const Sweep *sweep, const FxRunCondition *condition) {
-    const char *group = fx_json_get_text(condition->entry, "group");
-    const char *ablation = fx_json_get_text(condition->entry, "ablation");
-    GString *name = g_string_new(NULL);
-    if (!g_str_equal(group, "baseline") || (run->ablated && !*ablation)) {
-        g_string_append(name, group);
-    }
-    g_string_append_printf(name, "%s%s", name->len && *ablation ? ":" : "", ablation);
-    JsonObject *coordinates = fx_json_get_object(condition->entry, "coordinates");
-    JsonObject *axis = NULL;
-    for (guint i = 0; (axis = fx_json_get_item(run->manifest, "vary", i)); i++) {
-        const char *path = fx_json_get_text(axis, "path");
-        if (!g_str_equal(path, sweep->path)) {
-            g_string_append_printf(name, "%s%s=%s", name->len ? ":" : "",
-                                   fx_json_get_text(axis, "name"),
-                                   fx_json_get_text(coordinates, path));
+        FxRunSeries *series = run->ranked->pdata[i];
+        if (series->is_curve &&
+            (g_hash_table_add(measures, (gpointer)series->measure) || run->conditions->len > 1)) {
+            g_ptr_array_add(curves, series);
         }
     }
-    g_string_append(name, name->len ? "" : group);
-    return g_string_free(name, FALSE);
-}
-
-static void clear_line(gpointer data) {
-    FxLine *line = data;
-    g_free((char *)line->name);
-    g_array_unref((GArray *)line->points);
-}
-
-static int by_x(gconstpointer a, gconstpointer b) {
-    const double left = ((const FxPoint *)a)->x;
-    const double right = ((const FxPoint *)b)->x;
-    return (left > right) - (left < right);
-}
-
-static GArray *sweep_lines(const FxRun *run, const Sweep *sweep, const FxRunSeries *series,
-                           guint stride, gboolean *lost) {
-    GArray *lines = g_array_new(FALSE, FALSE, sizeof(FxLine));
-    g_array_set_clear_func(lines, clear_line);
-    g_autoptr(GHashTable) by_name = g_hash_table_new(g_str_hash, g_str_equal);
-    for (guint i = 0; i < run->conditions->len; i++) {
-        const FxRunCondition *condition = run->conditions->pdata[i];
-        const FxRunOutcome *outcome = fx_run_outcome(condition, series);
-        const char *value =
-            fx_json_get_text(fx_json_get_object(condition->entry, "coordinates"), sweep->path);
-        const guint place = GPOINTER_TO_UINT(g_hash_table_lookup(sweep->places, value));
-        if (!outcome || !place || (place - 1) % stride) {
-            continue;
-        }
-        g_autofree char *name = line_name(run, sweep, condition);
-        guint number = GPOINTER_TO_UINT(g_hash_table_lookup(by_name, name));
-        if (!number) {
-            const FxLine line = {g_strdup(name), fx_colours[lines->len % FX_COLOURS],
-                                 g_array_new(FALSE, FALSE, sizeof(FxPoint)), NULL, FX_NO_RANGE};
-            number = g_array_append_val(lines, line)->len;
-            g_hash_table_insert(by_name, (gpointer)line.name, GUINT_TO_POINTER(number));
-        }
-        FxLine *line = &g_array_index(lines, FxLine, number - 1);
-        const FxEstimate estimate = fx_estimate(&outcome->ending);
-        const FxPoint point = {g_array_index(sweep->ticks, FxTick, place - 1).value, estimate.mean,
-                               estimate.low, estimate.high};
-        g_array_append_val((GArray *)line->points, point);
-        fx_range_add(&line->values, outcome->range.low);
-        fx_range_add(&line->values, outcome->range.high);
-        *lost |= condition->diverged > 0;
+    if (curves->len) {
+        fx_page_section(page, "curves", "Learning curves");
+        fx_page_note(page, "A step counts the epochs, trials or passes that a stage has run.");
     }
-    for (guint i = 0; i < lines->len; i++) {
-        g_array_sort((GArray *)g_array_index(lines, FxLine, i).points, by_x);
-    }
-    if (lines->len == 1) {
-        FxLine *only = &g_array_index(lines, FxLine, 0);
-        g_free((char *)g_steal_pointer(&only->name));
-        only->colour = FX_BLUE;
-    }
-    return lines;
-}
-
-static void draw_sweep(FxPage *page, const FxRun *run, const Sweep *sweep,
-                       const FxRunSeries *series, Budget *budget) {
-    const guint values = sweep->ticks->len;
-    const guint stride = (values + MOST_SWEEP_POINTS - 1) / MOST_SWEEP_POINTS;
-    gboolean lost = FALSE;
-    g_autoptr(GArray) lines = sweep_lines(run, sweep, series, stride, &lost);
-    if (!lines->len) {
-        return;
-    }
-    if (!budget->figures) {
-        fx_page_section(page, "sweeps", "Sweeps");
-    }
-    g_autofree char *title = g_strdup_printf("%s in %s", series->measure, series->stage);
-    g_autofree char *label =
-        g_strconcat(sweep->path, sweep->logarithmic ? " (log scale)" : "", NULL);
-    const gboolean own_ticks = !sweep->numeric || sweep->logarithmic || values <= MOST_OWN_TICKS;
-    FxFigure *figure = fx_chart_draw(&(FxChart){.title = title,
-                                                .x_label = label,
-                                                .y_label = series->measure,
-                                                .lines = lines,
-                                                .x.ticks = own_ticks ? sweep->ticks : NULL,
-                                                .bars = !sweep->numeric || values <= 16});
-    g_autofree char *moment = fx_run_moment(run);
-    fx_figure_note(figure, "Mean and 95%% interval of %s.", moment);
-    if (stride > 1) {
-        fx_figure_note(figure, "Thinned to 1 value in %u.", stride);
-    }
-    if (lost) {
-        fx_figure_note(figure,
-                       "Where subjects diverged, points show the survivors or are missing.");
-    }
-    fx_page_figure(page, "sweep", series->name, figure);
-    spend(budget, lines->len);
-}
-
-void fx_report_sweeps(FxPage *page, const FxRun *run) {
-    JsonObject *longest = NULL;
-    JsonObject *axis = NULL;
-    for (guint i = 0; (axis = fx_json_get_item(run->manifest, "vary", i)); i++) {
-        if (fx_list_length(axis, "values") > MAX(1, fx_list_length(longest, "values"))) {
-            longest = axis;
+    FxBudget budget = {0};
+    for (guint i = 0; i < curves->len; i++) {
+        if (fx_budget_has_room(&budget)) {
+            fx_budget_spend(&budget, draw_curve(page, run, curves->pdata[i], curves->len == 1));
         }
     }
-    if (!longest || run->conditions->len == 1) {
-        return;
-    }
-    const Sweep sweep = read_sweep(longest);
-    Budget budget = {0};
-    for (guint i = 0; i < run->ranked->len; i++) {
-        if (has_room(&budget)) {
-            draw_sweep(page, run, &sweep, run->ranked->pdata[i], &budget);
-        }
-    }
-    note_left_out(page, &budget);
-    g_array_unref(sweep.ticks);
-    g_hash_table_unref(sweep.places);
+    fx_page_note_left_out(page, &budget);
 }

@@ -108,7 +108,7 @@ void fx_report_expectations(FxPage *page, const FxRun *run) {
             g_string_append_printf(tally, "%s%u %s", tally->len ? ", " : "", count, verdicts[v][1]);
         }
     }
-    fx_put(page->html, "<p class=\"answer\">%s.</p>\n", tally->str);
+    fx_put(page->html, "<p>%s.</p>\n", tally->str);
     fx_page_open_table(page, "claim|verdict|>measured||>band|published");
     for (guint i = 0; (claim = fx_json_get_item(run->manifest, "expectations", i)); i++) {
         put_claim(page->html, claim, run->conditions->len > 1);

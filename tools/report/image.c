@@ -13,9 +13,9 @@ static const guint32 stops[][STOPS] = {
 FxColouring fx_colouring_for(FxRange values) {
     if (values.low < 0 && values.high > 0) {
         const double size = MAX(-values.low, values.high);
-        return (FxColouring){FX_DIVERGING, {-size, size}};
+        return (FxColouring){FX_DIVERGING, {-size, size}, FALSE};
     }
-    return (FxColouring){FX_SEQUENTIAL, fx_range_padded(values, 0)};
+    return (FxColouring){FX_SEQUENTIAL, fx_range_padded(values, 0), FALSE};
 }
 
 static void add_word(GByteArray *bytes, guint32 word) {
@@ -31,7 +31,7 @@ static void add_chunk(GByteArray *png, const char *kind, const guint8 *data, gsi
     add_word(png, (guint32)crc32(0, png->data + start, png->len - start));
 }
 
-/* Two colours are enough for most pictures, and keep a hundred of them small. */
+/* Only the levels in use, which keeps a hundred pictures in black and white small. */
 static void add_palette(GByteArray *png, FxPalette palette, const guint8 *levels, guint count) {
     guint8 colours[256][3];
     for (guint i = 0; i < count; i++) {
@@ -51,7 +51,9 @@ static void add_palette(GByteArray *png, FxPalette palette, const guint8 *levels
 }
 
 static char *encode(const FxMatrix *matrix, FxColouring colouring) {
-    const FxScale scale = {.range = colouring.range, .start = 0, .end = LEVELS - 1};
+    const FxScale scale = {.range = colouring.range,
+                           .start = colouring.reversed ? LEVELS - 1 : 0,
+                           .end = colouring.reversed ? 0 : LEVELS - 1};
     const gsize pitch = matrix->columns + 1; /* each row begins with its filter, which is none */
     g_autofree guint8 *pixels = g_malloc0(pitch * matrix->rows);
     guint8 levels[256];
@@ -106,7 +108,7 @@ void fx_draw_colour_bar(FxFigure *figure, FxColouring colouring, FxBox box, cons
         values[i] = (float)(BANDS - 1 - i);
     }
     fx_draw_matrix(figure, &(FxMatrix){BANDS, 1, values},
-                   (FxColouring){colouring.palette, {0, BANDS - 1}}, box);
+                   (FxColouring){colouring.palette, {0, BANDS - 1}, colouring.reversed}, box);
     const FxScale scale = {.range = colouring.range, .start = box.y + box.height, .end = box.y};
     fx_draw_y_axis(figure, &scale, box.x, box.x, label);
 }

@@ -13,6 +13,7 @@ typedef enum { FX_SEQUENTIAL, FX_DIVERGING, FX_GREYS } FxPalette;
 typedef struct {
     FxPalette palette;
     FxRange range;
+    gboolean reversed;
 } FxColouring;
 
 /* Diverging about 0 if the values have both signs. */

@@ -14,5 +14,6 @@ fornix_sources += files(
   'rows.c',
   'run.c',
   'run_tables.c',
+  'sweeps.c',
 )
 report_dependencies = [dependency('zlib')]

@@ -4,6 +4,7 @@
 #include "run.h"
 
 #include <gio/gio.h>
+#include <signal.h>
 #include <string.h>
 
 /* Beyond this, Graphviz takes minutes and draws a tangle. */
@@ -17,6 +18,8 @@ static void add_quoted(GString *dot, const char *text) {
             g_string_append(dot, "&amp;");
         } else if (*text == '"' || *text == '\\') {
             g_string_append_printf(dot, "\\%c", *text);
+        } else if (*text == '\n') {
+            g_string_append(dot, "\\n");
         } else {
             g_string_append_c(dot, g_ascii_iscntrl(*text) ? ' ' : *text);
         }
@@ -24,26 +27,15 @@ static void add_quoted(GString *dot, const char *text) {
     g_string_append_c(dot, '"');
 }
 
-/* A name above small print. Graphviz reads backslashes in such labels as well. */
-static void add_label(GString *dot, const char *name, const char *detail, gboolean bold) {
-    g_autoptr(GString) label = g_string_new(NULL);
-    fx_put(label, bold ? "<b>%s </b>" : "%s ", name);
-    if (*detail) {
-        fx_put(label, "<br/><font point-size=\"9\">%s</font>", detail);
-    }
-    g_string_replace(label, "\\", "\\\\", 0);
-    g_string_append_printf(dot, "label=<%s>", label->str);
-}
-
 static void add_region(GString *dot, JsonObject *region) {
     const char *plugin = fx_json_get_text(region, "plugin");
     const guint64 size = (guint64)fx_json_get_integer(region, "size");
-    g_autofree char *detail =
-        g_strdup_printf("%s, %s unit%s", plugin, fx_grouped(size).text, size == 1 ? "" : "s");
+    g_autofree char *label = g_strdup_printf("%s\n%s, %s unit%s", fx_json_get_text(region, "name"),
+                                             plugin, fx_grouped(size).text, size == 1 ? "" : "s");
     g_string_append(dot, "  ");
     add_quoted(dot, fx_json_get_text(region, "name"));
-    g_string_append(dot, " [");
-    add_label(dot, fx_json_get_text(region, "name"), detail, TRUE);
+    g_string_append(dot, " [label=");
+    add_quoted(dot, label);
     g_string_append(dot, g_str_equal(plugin, "input") ? ", fillcolor=white];\n" : "];\n");
 }
 
@@ -53,8 +45,11 @@ static void add_projection(GString *dot, JsonObject *projection, GPtrArray *rule
     add_quoted(dot, fx_json_get_text(projection, "from"));
     g_string_append(dot, " -> ");
     add_quoted(dot, fx_json_get_text(projection, "to"));
-    g_string_append(dot, " [");
-    add_label(dot, fx_json_get_text(projection, "name"), rule, FALSE);
+    /* The spaces keep the label off its arrow. */
+    g_autofree char *label =
+        g_strconcat("  ", fx_json_get_text(projection, "name"), *rule ? "\n  " : "", rule, NULL);
+    g_string_append(dot, " [label=");
+    add_quoted(dot, label);
     if (*rule) {
         guint index = rules->len;
         if (!g_ptr_array_find_with_equal_func(rules, rule, g_str_equal, &index)) {
@@ -69,12 +64,12 @@ static void add_projection(GString *dot, JsonObject *projection, GPtrArray *rule
 char *fx_diagram_dot(JsonObject *network, const char *title) {
     GString *dot = g_string_new(
         "digraph network {\n"
-        "  graph [rankdir=LR, nodesep=0.25, ranksep=0.25, pad=0.1, fontname=Helvetica];\n"
+        "  graph [nodesep=0.45, ranksep=0.2, pad=0.1, fontname=Helvetica];\n"
         "  node [shape=box, style=\"rounded,filled\", fillcolor=\"#e8f1f8\", color=\"" FX_MUTED
-        "\",\n        margin=\"0.14,0.08\", fontname=Helvetica, fontsize=12, fontcolor=\"" FX_INK
+        "\",\n        margin=\"0.12,0.06\", fontname=Helvetica, fontsize=11, fontcolor=\"" FX_INK
         "\"];\n"
         "  edge [color=\"#8a939e\", style=dashed, arrowsize=0.7,\n"
-        "        fontname=Helvetica, fontsize=10, fontcolor=\"" FX_INK "\"];\n");
+        "        fontname=Helvetica, fontsize=9, fontcolor=\"" FX_INK "\"];\n");
     if (title) {
         g_string_append(dot, "  labelloc=t;\n  label=");
         add_quoted(dot, title);
@@ -106,8 +101,11 @@ char *fx_diagram_svg(JsonObject *network, const char *title, GError **error) {
         g_subprocess_new(G_SUBPROCESS_FLAGS_STDIN_PIPE | G_SUBPROCESS_FLAGS_STDOUT_PIPE |
                              G_SUBPROCESS_FLAGS_STDERR_PIPE,
                          &failure, program, "-Tsvg", NULL);
+    /* A dot that ends without reading must not end this process too. */
+    void (*const usual)(int) = signal(SIGPIPE, SIG_IGN);
     const gboolean ran =
         process && g_subprocess_communicate_utf8(process, dot, NULL, &output, &complaint, &failure);
+    (void)signal(SIGPIPE, usual);
     const char *svg = ran && g_subprocess_get_successful(process) ? strstr(output, "<svg") : NULL;
     if (!svg) {
         const char *cause = failure ? failure->message : g_strstrip(complaint);

@@ -2,7 +2,7 @@
 
 #include "study/output.h"
 
-enum { LONGEST_FILE_NAME = 80 };
+enum { LONGEST_FILE_NAME = 80, MOST_FIGURES = 30, MOST_PARTS = 240, PARTS_OF_A_FIGURE = 60 };
 
 static const char style[] =
     "*{box-sizing:border-box}"
@@ -21,7 +21,7 @@ static const char style[] =
     "figure>svg{display:block;max-width:100%;height:auto;margin:auto}"
     ".diagram{padding:16px}.diagram>svg{max-height:900px}"
     "figcaption{position:absolute;right:10px;bottom:2px;font-size:11px}"
-    ".answer{font-size:17px}"
+    ".answer{font-size:17px}details+.answer{margin-top:14px}#expectations td:last-child{width:26%}"
     ".alert{margin-top:12px;padding:8px 14px;background:#fff3e8;border-left:4px solid #d55e00}"
     ".table{overflow-x:auto}table{width:100%;border-collapse:collapse;font-size:13.5px}"
     "th,td{padding:6px 12px;text-align:left;border-top:1px solid " FX_FAINT ";"
@@ -109,6 +109,26 @@ void fx_page_open_table(FxPage *page, const char *columns) {
 }
 
 void fx_page_close_table(FxPage *page) { g_string_append(page->html, "</table></div>\n"); }
+
+gboolean fx_budget_has_room(FxBudget *budget) {
+    const gboolean room = budget->figures < MOST_FIGURES && budget->parts < MOST_PARTS;
+    budget->left_out += !room;
+    return room;
+}
+
+void fx_budget_spend(FxBudget *budget, guint parts) {
+    budget->figures++;
+    budget->parts += MIN(parts, PARTS_OF_A_FIGURE);
+}
+
+void fx_page_note_left_out(FxPage *page, const FxBudget *budget) {
+    if (budget->left_out) {
+        fx_page_note(page,
+                     "Thinned: %u of %u measures are drawn. fornix report --measure NAME puts any "
+                     "other first.",
+                     budget->figures, budget->figures + budget->left_out);
+    }
+}
 
 gboolean fx_page_write(const FxPage *page, const char *title, const char *folder, GError **error) {
     g_autofree char *figures = g_build_filename(folder, "figures", NULL);

@@ -26,5 +26,16 @@ void fx_page_svg(FxPage *page, const char *kind, const char *name, const char *s
 void fx_page_open_table(FxPage *page, const char *columns);
 void fx_page_close_table(FxPage *page);
 
+/* What a section has drawn of its measures, so that it stays small. Starts zeroed. */
+typedef struct {
+    guint figures, parts, left_out;
+} FxBudget;
+
+/* Counts a measure as left out if there is no room. */
+gboolean fx_budget_has_room(FxBudget *budget);
+/* On a figure of so many rows or lines. */
+void fx_budget_spend(FxBudget *budget, guint parts);
+void fx_page_note_left_out(FxPage *page, const FxBudget *budget);
+
 /* Writes figures/ and then report.html. */
 gboolean fx_page_write(const FxPage *page, const char *title, const char *folder, GError **error);

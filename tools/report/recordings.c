@@ -121,6 +121,8 @@ static void draw_map(FxFigure *figure, const FxMatrix *matrix, FxColouring colou
     figure->height = y.end + 46;
 }
 
+static double height_for(guint64 rows) { return CLAMP(30 * (double)rows, 90, MAP_HEIGHT); }
+
 static FxFigure *draw_trace(const Recording *recording, const char *x_label) {
     const Slice slice = slice_of(0, 1, recording->frames, MOST_TRACE_POINTS);
     FxRange range = FX_NO_RANGE;
@@ -159,9 +161,10 @@ static FxFigure *draw_over_time(const Recording *recording, gboolean weights) {
     FxFigure *figure = fx_figure_new(recording->title, FX_HALF_WIDTH);
     const FxColouring colouring = fx_colouring_for(range);
     const double top = FX_FIGURE_TOP + 4;
+    const double height = height_for(recording->frame_size);
     const double right =
-        draw_bar(figure, colouring, top, MAP_HEIGHT, weights ? "weight" : recording->of);
-    draw_map(figure, &matrix, colouring, (FxBox){FX_MARGIN, top, right - FX_MARGIN, MAP_HEIGHT},
+        draw_bar(figure, colouring, top, height, weights ? "weight" : recording->of);
+    draw_map(figure, &matrix, colouring, (FxBox){FX_MARGIN, top, right - FX_MARGIN, height},
              (Side){time, 1, recording->frames},
              (Side){weights ? "synapse" : "unit", 0, recording->frame_size});
     g_free(matrix.values);
@@ -187,7 +190,7 @@ static FxFigure *draw_weights(const Recording *recording) {
     FxFigure *figure = fx_figure_new(recording->title, count > 1 ? FX_FULL_WIDTH : FX_HALF_WIDTH);
     const FxColouring colouring = fx_colouring_for(range);
     const guint columns = MIN(count, count > 8 ? 5 : 4);
-    const double height = columns > 2 ? 130 : MAP_HEIGHT;
+    const double height = MIN(height_for(shape[0]), columns > 2 ? 130 : MAP_HEIGHT);
     const double top = FX_FIGURE_TOP + (count > 1 ? 22 : 4);
     const double pitch = (draw_bar(figure, colouring, top, height, "weight") - FX_MARGIN) / columns;
     for (guint i = 0; i < count; i++) {
@@ -217,6 +220,18 @@ static FxFigure *draw_weights(const Recording *recording) {
     return figure;
 }
 
+/* Whichever end of the range is the commoner is the paper, and the other the ink. */
+static FxColouring ink_for(const GArray *matrices, FxRange range) {
+    gint64 balance = 0;
+    for (guint i = 0; i < matrices->len; i++) {
+        const FxMatrix *matrix = &g_array_index(matrices, FxMatrix, i);
+        for (guint cell = 0; cell < matrix->rows * matrix->columns; cell++) {
+            balance += matrix->values[cell] > (range.low + range.high) / 2 ? 1 : -1;
+        }
+    }
+    return (FxColouring){FX_GREYS, fx_range_padded(range, 0), balance > 0};
+}
+
 static FxFigure *draw_pictures(const Recording *recording) {
     const guint64 width = recording->array.shape[recording->array.rank - 1];
     const guint64 height = recording->frame_size / width;
@@ -232,12 +247,12 @@ static FxFigure *draw_pictures(const Recording *recording) {
         g_array_append_val(matrices, matrix);
     }
     FxFigure *figure = fx_figure_new(recording->title, FX_FULL_WIDTH);
-    const FxColouring colouring = {FX_GREYS, fx_range_padded(range, 0)};
+    const FxColouring colouring = ink_for(matrices, range);
     const guint columns = count > 40 && MAX(width, height) <= 20 ? 20 : 10;
     const double top = FX_FIGURE_TOP + 4;
     const double pitch =
         (draw_bar(figure, colouring, top, 84, recording->of) - FX_MARGIN) / columns;
-    const double cell = (pitch - 7) / (double)MAX(width, height);
+    const double cell = (pitch - 10) / (double)MAX(width, height);
     FxBox box = {0, 0, MAX(cell * (double)width, 4), MAX(cell * (double)height, 4)};
     for (guint i = 0; i < count; i++) {
         const guint row = i / columns;

@@ -1,6 +1,14 @@
 #include "rows.h"
 
-enum { ROOMY_ROW = 34, TIGHT_ROW = 21, MOST_ROOMY = 12, PANEL_GAP = 30, NUMBERS_WIDTH = 262 };
+enum {
+    TALL_ROW = 52,
+    ROOMY_ROW = 34,
+    MOST_TALL = 4,
+    TIGHT_ROW = 21,
+    MOST_ROOMY = 12,
+    PANEL_GAP = 30,
+    NUMBERS_WIDTH = 262
+};
 
 typedef struct {
     FxFigure *figure;
@@ -14,7 +22,10 @@ static const FxFigureRow *row_at(const GArray *rows, guint index) {
     return &g_array_index(rows, FxFigureRow, index);
 }
 
-gboolean fx_contrast_is_clear(const FxContrast *contrast) { return contrast->p_holm < 0.05; }
+gboolean fx_contrast_is_clear(const FxContrast *contrast) {
+    return contrast->p_holm < 0.05 ||
+           (g_str_equal(contrast->note, "no variance") && contrast->difference != 0);
+}
 
 const FxRunCondition *fx_rows_baseline(const GArray *rows) {
     const FxRunCondition *baseline = NULL;
@@ -35,7 +46,9 @@ static FxPoint estimate_of(const FxFigureRow *row) {
 
 static Layout measure_rows(const GArray *rows) {
     Layout layout = {.rows = rows,
-                     .pitch = rows->len <= MOST_ROOMY ? ROOMY_ROW : TIGHT_ROW,
+                     .pitch = rows->len <= MOST_TALL    ? TALL_ROW
+                              : rows->len <= MOST_ROOMY ? ROOMY_ROW
+                                                        : TIGHT_ROW,
                      .values.range = FX_NO_RANGE,
                      .differences.range = {0, 0}};
     for (guint i = 0; i < rows->len; i++) {
@@ -54,7 +67,12 @@ static Layout measure_rows(const GArray *rows) {
         }
     }
     layout.values.range = fx_range_padded(layout.values.range, 0.06);
-    layout.differences.range = fx_range_padded(layout.differences.range, 0.06);
+    /* A difference that is tiny beside the spread of the subjects should not fill its panel. */
+    FxRange *differences = &layout.differences.range;
+    const double lack = (layout.values.range.high - layout.values.range.low) / 3 -
+                        (differences->high - differences->low);
+    *differences = fx_range_padded(
+        (FxRange){differences->low - MAX(lack, 0) / 2, differences->high + MAX(lack, 0) / 2}, 0.06);
     return layout;
 }
 
@@ -105,7 +123,8 @@ static void draw_subjects(const Layout *layout, const FxFigureRow *row, double y
     if (!isnan(estimate.mean)) {
         const double x = fx_scale_at(&layout->values, estimate.mean);
         draw_interval(figure, &layout->values, y, estimate, FX_INK, 1.3);
-        fx_draw_line(figure, x, y - layout->pitch * 0.3, x, y + layout->pitch * 0.3, FX_INK, 2);
+        const double half = MIN(layout->pitch * 0.3, 11);
+        fx_draw_line(figure, x, y - half, x, y + half, FX_INK, 2);
     }
 }
 
@@ -114,11 +133,12 @@ static void draw_difference(const Layout *layout, const FxFigureRow *row, double
     const char *colour = row->condition->colour;
     draw_interval(layout->figure, &layout->differences, y,
                   (FxPoint){.low = contrast->low, .high = contrast->high}, colour, 2.4);
+    const gboolean square = isnan(contrast->p_holm);
     fx_put(layout->figure->svg,
-           "<circle class=\"difference\" cx=\"%.1f\" cy=\"%.1f\" r=\"4.5\" stroke=\"%s\" "
-           "stroke-width=\"1.6\" fill=\"%s\"/>\n",
-           fx_scale_at(&layout->differences, contrast->difference), y, colour,
-           fx_contrast_is_clear(contrast) ? colour : "#fff");
+           "<rect class=\"difference\" x=\"%.1f\" y=\"%.1f\" width=\"8\" height=\"8\" rx=\"%d\" "
+           "stroke=\"%s\" stroke-width=\"1.6\" fill=\"%s\"/>\n",
+           fx_scale_at(&layout->differences, contrast->difference) - 4, y - 4, square ? 0 : 4,
+           colour, fx_contrast_is_clear(contrast) ? colour : "#fff");
 }
 
 static void draw_numbers(const Layout *layout, double y, const char *const cells[3], FxFont font) {
@@ -204,11 +224,13 @@ static void add_notes(const Layout *layout, const FxRun *run) {
     guint64 fewest = G_MAXUINT64;
     guint64 most = 0;
     gboolean lost = FALSE;
+    gboolean untested = FALSE;
     for (guint i = 0; i < layout->rows->len; i++) {
         const FxFigureRow *row = row_at(layout->rows, i);
         fewest = row->outcome->ending.n ? MIN(fewest, row->outcome->ending.n) : fewest;
         most = MAX(most, row->outcome->ending.n);
         lost |= row->condition->diverged > 0;
+        untested |= row->contrast && row->contrast->pairs && isnan(row->contrast->p_holm);
     }
     g_autofree char *moment = fx_run_moment(run);
     fx_figure_note(layout->figure, "Dots: %s (n = %s%s%s). Bars: mean%s.", moment,
@@ -218,13 +240,16 @@ static void add_notes(const Layout *layout, const FxRun *run) {
         fx_figure_note(layout->figure, "Filled circles: p < 0.05, paired t-test with Holm's "
                                        "correction.");
     }
+    if (untested) {
+        fx_figure_note(layout->figure, "Squares: the same in every subject, so there is no test.");
+    }
     if (most > FX_MOST_DOTS) {
         fx_figure_note(layout->figure, "Dots are thinned to the first %d; the statistics use all.",
                        FX_MOST_DOTS);
     }
     if (lost) {
-        fx_figure_note(layout->figure, "Subjects diverged%s, and have no value from then on.",
-                       layout->compares ? " where the name is orange" : "");
+        fx_figure_note(layout->figure, "%s diverged, and have no value from then on.",
+                       layout->compares ? "Orange names: subjects" : "Subjects");
     }
 }
 

@@ -11,7 +11,8 @@ typedef struct {
     guint skipped;              /* rows left out before this one */
 } FxFigureRow;
 
-/* Whether the difference passes the test at 5%, after Holm's correction. */
+/* Whether the difference passes the test at 5% after Holm's correction, or has no test because it
+ * is the same in every subject, and not 0. */
 gboolean fx_contrast_is_clear(const FxContrast *contrast);
 /* The baseline of all the rows that have one; NULL if they have several, or none. */
 const FxRunCondition *fx_rows_baseline(const GArray *rows);

@@ -44,6 +44,7 @@ static gboolean same_series(gconstpointer a, gconstpointer b) {
 
 static void free_series(gpointer series) {
     g_free(((FxRunSeries *)series)->name);
+    g_free(((FxRunSeries *)series)->title);
     g_free(series);
 }
 
@@ -125,6 +126,7 @@ static void add_outcome(FxRun *run, FxRunCondition *condition, JsonObject *item)
         *series = (FxRunSeries){.stage = stage,
                                 .measure = measure,
                                 .name = g_strconcat(stage, ".", measure, NULL),
+                                .title = g_strdup_printf("%s (stage %s)", measure, stage),
                                 .index = run->series->len};
         g_ptr_array_add(run->series, series);
         g_hash_table_add(run->series_by_name, series);

@@ -13,6 +13,7 @@ typedef struct FxRunCondition FxRunCondition;
 typedef struct {
     const char *stage, *measure;
     char *name; /* STAGE.MEASURE */
+    char *title;
     guint index;
     gboolean has_values, is_curve;
     gboolean leads; /* it is what the study is about */

@@ -9,6 +9,7 @@ void fx_report_answer(FxPage *page, const FxRun *run);
 void fx_report_measures(FxPage *page, const FxRun *run);
 /* curves.c */
 void fx_report_curves(FxPage *page, const FxRun *run);
+/* sweeps.c */
 void fx_report_sweeps(FxPage *page, const FxRun *run);
 /* expectations.c */
 void fx_report_expectations(FxPage *page, const FxRun *run);
