@@ -6,6 +6,9 @@ import shutil
 import subprocess
 
 import pytest
+import reports
+
+QUICKSTART_FIGURE = "conditions-control.forgetting.a_after_b"
 
 from conftest import Runner
 
@@ -196,3 +199,6 @@ def test_quickstart_beside_an_earlier_run(root, fast_build, tmp_path):
     )
     assert "cortex=delta" in output
     assert [path.parent.name for path in tmp_path.glob("*/report.html")] == ["results-2"]
+    drawn = reports.texts(reports.figure(tmp_path / "results-2", QUICKSTART_FIGURE))
+    shown = reports.texts(reports.figure(root / "docs", "rule-swap"))
+    assert shown == drawn, f"copy figures/{QUICKSTART_FIGURE}.svg over docs/figures/rule-swap.svg"

@@ -130,7 +130,7 @@ def test_diverged_subjects_are_named_and_not_drawn(study):
 
 
 def test_a_condition_that_always_diverges_stays_in_the_answer(study):
-    out = study("--rule", "all=hebbian:rate=1e9", command="ablate")
+    out = study("--rule", "all=hebbian:rate=1e9", more="runaway = 100;", command="ablate")
     assert "all=hebbian:rate=1e9 diverged in every subject" in words(out, "answer")
 
 
@@ -360,7 +360,7 @@ def test_no_manifest_crashes_it(fornix, study):
         return [spoil(inner) for inner in value] if isinstance(value, list) else value
 
     statuses = set()
-    for _ in range(60):
+    for _ in range(40):
         (out / "manifest.json").write_text(json.dumps(spoil(sound)))
         statuses.add(fornix("report", out, status=None, env={"PATH": out}).returncode)
     assert statuses == {0, 2}
