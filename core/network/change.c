@@ -7,7 +7,6 @@
 
 /* Scales beyond this or its inverse are folded in, long before stored values could overflow. */
 #define SCALE_LIMIT 0x1p40F
-#define MANY_RECEIVERS 8192U
 
 void fx_store_fold(FxStore *store) {
     FxSynapses *synapses = &store->synapses;
@@ -53,7 +52,7 @@ void fx_store_mark(FxStore *store, uint32_t bank, const float *receivers) {
 static gboolean add_to_few(FxStore *owner, uint32_t bank, const float *pre, uint32_t senders,
                            const float *post) {
     const uint32_t receivers = owner->view.receivers;
-    const uint32_t active = receivers < MANY_RECEIVERS
+    const uint32_t active = receivers < FX_MANY_RECEIVERS
                                 ? receivers
                                 : owner->kernels->nonzero(post, receivers, owner->groups);
     if (active > receivers / 16) {
@@ -64,15 +63,18 @@ static gboolean add_to_few(FxStore *owner, uint32_t bank, const float *pre, uint
         bits[owner->groups[k] / 32] |= 1U << owner->groups[k] % 32;
     }
     for (uint32_t k = 0; k < senders; k++) {
-        fx_store_prefetch(owner, owner->units + k, senders - k, NULL);
+        const FxRow next = *fx_store_next_row(owner, owner->units + k, senders - k);
         const FxRow row = owner->synapses.rows[owner->units[k]];
         const uint32_t *index = owner->synapses.index + row.offset;
         float *weights = fx_store_plane(owner, 0, bank) + row.offset;
         uint32_t *places = owner->groups;
         uint32_t found = 0;
-        for (uint32_t n = 0; n < row.count; n++) {
-            places[found] = n;
-            found += bits[index[n] / 32] >> index[n] % 32 & 1U;
+        for (uint32_t n = 0; n < row.count;) {
+            __builtin_prefetch(owner->synapses.index + next.offset + MIN(n, next.count));
+            for (const uint32_t end = MIN(n + FX_LANES, row.count); n < end; n++) {
+                places[found] = n;
+                found += bits[index[n] / 32] >> index[n] % 32 & 1U;
+            }
         }
         for (uint32_t n = 0; n < found; n++) {
             weights[places[n]] += pre[owner->units[k]] * post[index[places[n]]];

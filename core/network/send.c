@@ -53,6 +53,23 @@ static void add_listed(const FxStore *owner, const float *plane, const uint32_t 
     }
 }
 
+static void add_listed_ahead(const FxStore *owner, const float *plane, const uint32_t *senders,
+                             const float *amounts, uint32_t count, float *out) {
+    const uint32_t *index = owner->synapses.index;
+    for (uint32_t k = 0; k < count; k++) {
+        const FxRow row = owner->synapses.rows[senders[k]];
+        const FxRow next = *fx_store_next_row(owner, senders + k, count - k);
+        const float amount = amounts[k];
+        for (uint32_t n = 0; n < row.count;) {
+            __builtin_prefetch(index + next.offset + MIN(n, next.count));
+            __builtin_prefetch(plane + next.offset + MIN(n, next.count));
+            for (const uint32_t end = MIN(n + FX_LANES, row.count); n < end; n++) {
+                out[index[row.offset + n]] += amount * plane[row.offset + n];
+            }
+        }
+    }
+}
+
 /* Every way adds each receiver's terms in order of sender, and so gives the same bits. */
 static void add_rows(FxStore *owner, uint32_t bank, const uint32_t *senders, const float *amounts,
                      uint32_t count, float *out, gboolean adding) {
@@ -70,6 +87,8 @@ static void add_rows(FxStore *owner, uint32_t bank, const uint32_t *senders, con
         add_ranges(owner, plane, senders, amounts, count, out);
     } else if (owner->kernels->add_masked && fx_store_has_masks(owner)) {
         add_masked(owner, plane, senders, amounts, count, out);
+    } else if (owner->view.receivers >= FX_MANY_RECEIVERS) {
+        add_listed_ahead(owner, plane, senders, amounts, count, out);
     } else {
         add_listed(owner, plane, senders, amounts, count, out);
     }

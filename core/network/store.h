@@ -10,6 +10,7 @@
 #define FX_STORE_PLANES 16
 #define FX_MAX_CONSTRAINTS 8
 #define FX_STORE_USERS (FX_MAX_CONSTRAINTS + 2)
+#define FX_MANY_RECEIVERS 8192U /* from here on, an indexed store is taken not to fit the cache */
 #define FX_NO_SYNAPSE G_MAXSIZE
 
 typedef struct {
@@ -109,20 +110,12 @@ static inline FxMatrix fx_store_matrix(const FxStore *store, guint plane, uint32
     return (FxMatrix){fx_store_plane(store, plane, bank), store->view.senders,
                       store->synapses.stride};
 }
-/* While the first of `left` listed senders is worked on, fetches the start of the next one's index
- * and `plane` (which may be NULL): no processor can guess where a row begins. */
-static inline void fx_store_prefetch(const FxStore *store, const uint32_t *senders, uint32_t left,
-                                     const float *plane) {
-    if (left > 4) {
-        __builtin_prefetch(&store->synapses.rows[senders[4]]);
-        const FxRow *row = &store->synapses.rows[senders[1]];
-        for (uint32_t k = 0; k < MIN(row->count, 8 * FX_LANES); k += FX_LANES) {
-            __builtin_prefetch(store->synapses.index + row->offset + k);
-            if (plane) {
-                __builtin_prefetch(plane + row->offset + k);
-            }
-        }
-    }
+/* No processor can guess where the next row begins, so loops over a large indexed store fetch it a
+ * line at a time while they work on the first of `left` listed senders. Gives that row. */
+static inline const FxRow *fx_store_next_row(const FxStore *store, const uint32_t *senders,
+                                             uint32_t left) {
+    __builtin_prefetch(&store->synapses.rows[senders[MIN(left - 1, 4)]]);
+    return &store->synapses.rows[senders[left > 1]];
 }
 
 /* store.c */
