@@ -16,7 +16,8 @@ TRAINS = [1, 1, 1, 0, 1, 0, 0, 1, 1, 1, 1]
 
 UNLISTED = """
     params = { mossy_early = 0.5; mossy_train = 3; mossy_test = 1.5; };
-    regions = { CA3 = { inhibition = 2.1; leak = 0.15; threshold = 0.48; gain = 70; noise = 0.008; }; };
+    regions = { CA3 = { inhibition = 2.1; leak = 0.15; threshold = 0.48; gain = 70;
+                        noise = 0.008; }; };
     constraints = { enhanced = { gain = 3.5; }; };
     rules = { encoder = { rate = 0.2; }; };"""
 
@@ -34,8 +35,9 @@ def config(extends, more):
             expect = {{ replace = true; }};
             protocol = {{ replace = true;
                 born = {{ report = {{ born = 1; }}; }};
-                go = {{ on = "items"; run = ( {{ when = "item.train"; steps = ["theta_train"]; }},
-                                              {{ when = "!item.train"; steps = ["theta_test"]; }} ); }};
+                go = {{ on = "items";
+                        run = ( {{ when = "item.train"; steps = ["theta_train"]; }},
+                                {{ when = "!item.train"; steps = ["theta_test"]; }} ); }};
             }};
             record = {{ {weights} {activity} }};""",
         "model.cfg": f'format = 1; extends = "small.cfg"; {more}'}
@@ -51,7 +53,8 @@ def circuit(case, found):
         "CA3": ref.Layer(CA3, expect=0.02, **(ca3 if unlisted else {"inhibition": 2.8})),
         "CA1": ref.Layer(POOLS * CA1, POOLS, 2.2 if old else 2.4, 0.1),
         "ECout": ref.Layer(POOLS * WORD, POOLS, 2.0, 0.2)}
-    rules = dict.fromkeys(["ECin_CA1", "CA1_ECout", "ECout_CA1"], ref.xcal(0.2 if unlisted else 0.04))
+    encoder = ref.xcal(0.2 if unlisted else 0.04)
+    rules = dict.fromkeys(["ECin_CA1", "CA1_ECout", "ECout_CA1"], encoder)
     rules.update(
         ECin_DG=ref.cpca(0.2, 0.05, 0.4, "recall") if old else ref.cpca(0.05, 0.2, 0.1, "minus"),
         ECin_CA3=ref.cpca(0.2, 0.05, 0.4, "recall") if old else ref.xcal(0.15),
