@@ -4,16 +4,23 @@ fuzz_targets = [
   'expr',
   'table',
   'array',
+  'checkpoint',
 ]
+
+fuzzed = declare_dependency(
+  compile_args: '-DFX_FUZZ_FOLDER="@0@"'.format(meson.current_source_dir()),
+  dependencies: core,
+)
 
 foreach name : fuzz_targets
   source = files('fuzz_' + name + '.c')
   if '-fsanitize=fuzzer-no-link' in get_option('c_args')
-    executable('fuzz-' + name, source, link_args: '-fsanitize=fuzzer', dependencies: core)
+    executable('fuzz-' + name, source, link_args: '-fsanitize=fuzzer', dependencies: fuzzed, link_depends: plugins)
   endif
   test(
     'replay-' + name,
-    executable('replay-' + name, source, 'replay.c', dependencies: core),
+    executable('replay-' + name, source, 'replay.c', dependencies: fuzzed),
+    depends: plugins,
     args: meson.current_source_dir() / 'inputs' / name,
     env: {'G_DEBUG': 'fatal-warnings'},
     suite: 'unit',
