@@ -6,6 +6,7 @@
  *   W <= target:  down = 1 / (1 + low_gain * (target - W)),   up   = 2 - down */
 #include <fornix/constraint.h>
 #include <fornix/numeric.h>
+#include <math.h>
 
 enum { UP, DOWN };
 
@@ -77,7 +78,7 @@ static void settle(void *instance, const fx_constraint *constraint, const uint32
     Balance *self = instance;
     (void)rows;
     (void)count;
-    const int32_t steps = ((int32_t)*self->steps + 1) % self->every;
+    const int32_t steps = ((int32_t)fminf(fmaxf(*self->steps, 0), 1e6F) + 1) % self->every;
     *self->steps = (float)steps;
     if ((steps + self->head_start) % self->every != 0) {
         return;

@@ -22,15 +22,21 @@ static const fx_field fields[] = {
     FX_VARIABLE(latest, known, FX_SCALAR, FX_MEMORY, 0, "how many items `values` holds"),
 };
 
+/* A checkpoint may have been edited, so `values` is made to hold what `known` claims. */
+static uint32_t count_known(latest *m, const fx_host *host) {
+    const uint32_t known = (uint32_t)fminf(fmaxf(*m->known, 0), 1e7F);
+    return host->resize(m, (void *)&m->values, known) ? known : 0;
+}
+
 static double conclude(void *self, const fx_measure *measure) {
-    (void)measure;
-    const latest *m = self;
+    latest *m = self;
+    const uint32_t known = count_known(m, measure->host);
     const uint32_t items = (uint32_t)m->items;
     double total = 0;
     float least = HUGE_VALF;
     float most = -HUGE_VALF;
     for (uint32_t i = 0; i < items; i++) {
-        const float value = i < (uint32_t)*m->known ? m->values[i] : m->unseen;
+        const float value = i < known ? m->values[i] : m->unseen;
         total += value;
         least = value < least ? value : least;
         most = value > most ? value : most;
@@ -47,7 +53,7 @@ static double observe(void *self, const fx_measure *measure) {
         return NAN;
     }
     const uint32_t key = (uint32_t)m->key;
-    const uint32_t known = (uint32_t)*m->known;
+    const uint32_t known = count_known(m, measure->host);
     if (key >= known) {
         if (!measure->host->resize(self, (void *)&m->values, (size_t)key + 1)) {
             return NAN;

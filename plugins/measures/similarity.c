@@ -7,6 +7,7 @@
 #include <math.h>
 
 enum { LABEL, TRIALS, SUM };
+enum { MOST_LABELS = 1000000 };
 
 typedef struct {
     uint32_t labels;
@@ -30,6 +31,14 @@ static const fx_field fields[] = {
 static float *group_of(Similarity *self, const fx_host *host, float label) {
     const size_t stride = SUM + (size_t)self->of.size;
     const size_t known = self->tally->labels;
+    if (known > MOST_LABELS) {
+        host->fail(self, "there are more than %d labels", MOST_LABELS);
+        return NULL;
+    }
+    /* This changes nothing, unless the count came from an edited checkpoint. */
+    if (!host->resize(self, (void *)&self->groups, known * stride)) {
+        return NULL;
+    }
     for (size_t g = 0; g < known; g++) {
         if (self->groups[g * stride + LABEL] == label) {
             return self->groups + g * stride;

@@ -27,7 +27,7 @@ static void setup(void *self, const fx_region *region) {
 static void update(void *self, const fx_region *region) {
     const moving_mean *m = self;
     const size_t window = (size_t)m->window;
-    const size_t place = (size_t)*m->next % window;
+    const size_t place = (size_t)fminf(fmaxf(*m->next, 0), (float)(window - 1));
     *m->next = (float)((place + 1) % window);
     *m->filled = fminf(*m->filled + 1, (float)window);
     for (size_t i = 0; i < region->size; i++) {
