@@ -40,6 +40,33 @@ gboolean fx_checkpoint_has(const FxCheckpoint *checkpoint, const FxComponent *co
     return !checkpoint->source && g_hash_table_contains(checkpoint->saved, entry);
 }
 
+static gboolean has_field(const FxPlugin *plugin, const char *name) {
+    gboolean found = plugin->kind == FX_REGION && g_str_equal(name, "activity");
+    for (guint i = 0; !found && i < plugin->field_count; i++) {
+        found = g_str_equal(plugin->fields[i].name, name);
+    }
+    return found;
+}
+
+/* An array that the plugin no longer knows may be the same variable under another name. */
+gboolean fx_checkpoint_predates(const FxCheckpoint *checkpoint, const FxComponent *component,
+                                const char *name) {
+    if (fx_checkpoint_find(checkpoint, name) ||
+        (component->plugin->kind == FX_REGION && g_str_has_suffix(name, ".activity"))) {
+        return FALSE;
+    }
+    g_autofree char *stem = g_strconcat(checkpoint->prefix, name, NULL);
+    strrchr(stem, '.')[1] = '\0';
+    for (guint i = 0; i < checkpoint->archive->entries->len; i++) {
+        const char *other = ((const FxNpzEntry *)checkpoint->archive->entries->pdata[i])->name;
+        const char *field = g_str_has_prefix(other, stem) ? other + strlen(stem) : NULL;
+        if (field && !strpbrk(field, ".@") && !has_field(component->plugin, field)) {
+            return FALSE;
+        }
+    }
+    return TRUE;
+}
+
 static void refuse_part(FxCheckpoint *checkpoint, const FxComponent *component, GStrv plugins) {
     g_autofree char *start = g_strconcat(component->name, " ", NULL);
     for (guint i = 0; plugins[i]; i++) {
@@ -159,19 +186,16 @@ static void take_block(FxCheckpoint *checkpoint, FxBlock *block, const char *nam
     }
 }
 
-static void add_all(GHashTable *set, const GPtrArray *blocks) {
-    for (guint i = 0; i < blocks->len; i++) {
-        g_hash_table_add(set, blocks->pdata[i]);
-    }
-}
-
-/* The variables of a plugin that the file has must be there, and those of any other stay as they
- * are. The host's own blocks, such as snapshots, exist only in configs that use them. */
+/* The variables of a plugin that the file has are needed, each with its component, and those of any
+ * other stay as they are. The host's own, such as snapshots, exist only in configs that use them.
+ */
 static void sort_blocks(const FxCheckpoint *checkpoint, GHashTable *needed, GHashTable *foreign) {
     for (guint i = 0; i < checkpoint->network->components->len; i++) {
-        const FxComponent *component = checkpoint->network->components->pdata[i];
+        FxComponent *component = checkpoint->network->components->pdata[i];
         const gboolean known = fx_checkpoint_has(checkpoint, component);
-        add_all(known ? needed : foreign, component->blocks);
+        for (guint k = 0; k < component->blocks->len; k++) {
+            g_hash_table_insert(known ? needed : foreign, component->blocks->pdata[k], component);
+        }
         if (!known && component->plugin->kind == FX_RULE) {
             g_hash_table_add(foreign, ((const FxProjection *)component->part)->tags);
         }
@@ -179,7 +203,7 @@ static void sort_blocks(const FxCheckpoint *checkpoint, GHashTable *needed, GHas
              k++) {
             FxBlock *block = component->part->blocks->pdata[k];
             if (!strchr(block->name, '@')) {
-                g_hash_table_add(needed, block);
+                g_hash_table_insert(needed, block, component);
             }
         }
     }
@@ -192,10 +216,12 @@ void fx_checkpoint_take_blocks(FxCheckpoint *checkpoint, FxState *state, const c
     for (guint i = 0; i < state->blocks->len && !checkpoint->error && !checkpoint->source; i++) {
         FxBlock *block = state->blocks->pdata[i];
         g_autofree char *name = g_strconcat(section, block->name, NULL);
+        const FxComponent *owner = g_hash_table_lookup(needed, block);
         if (!(block->flags & FX_SCRATCH) && wants(checkpoint, name) &&
             (block->type != FX_STREAM || checkpoint->streams) &&
             !g_hash_table_contains(foreign, block) &&
-            (g_hash_table_contains(needed, block) || fx_checkpoint_find(checkpoint, name))) {
+            (owner ? !fx_checkpoint_predates(checkpoint, owner, name)
+                   : fx_checkpoint_find(checkpoint, name) != NULL)) {
             take_block(checkpoint, block, name, state == checkpoint->network->state);
         }
     }

@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-enum { SENDERS, RECEIVERS, BANKS, FLAGS, RANGED, LISTED, LAYOUT_SIZE };
+/* Only what the plugin declares, and nothing of how the host stores it. */
+enum { SENDERS, RECEIVERS, BANKS, FLAGS, PLANNED, LAYOUT_SIZE };
 
 /* One projection on its way in or out. */
 typedef struct {
@@ -47,9 +48,8 @@ static void describe_layout(const FxProjection *projection, guint64 layout[LAYOU
     layout[SENDERS] = store->view.senders;
     layout[RECEIVERS] = store->view.receivers;
     layout[BANKS] = store->view.banks;
-    layout[FLAGS] = store->flags;
-    layout[RANGED] = projection->layout.range_synapses;
-    layout[LISTED] = projection->layout.listed_synapses;
+    layout[FLAGS] = store->flags & (FX_NO_SELF | FX_GROWS);
+    layout[PLANNED] = projection->layout.range_synapses + projection->layout.listed_synapses;
 }
 
 typedef enum { GATHER, GATHER_SCALED, SCATTER } Move;
@@ -186,8 +186,8 @@ static void check_layout(const Transfer *transfer) {
     guint64 there[LAYOUT_SIZE];
     describe_layout(transfer->projection, here);
     fx_npy_copy(array, there);
-    static const char *const what[] = {"senders",  "receivers", "banks", "as its layout flags",
-                                       "synapses", "synapses"};
+    static const char *const what[] = {"senders", "receivers", "banks", "as its layout flags",
+                                       "synapses"};
     for (guint i = 0; i < LAYOUT_SIZE; i++) {
         if (here[i] != there[i]) {
             fx_checkpoint_fail(checkpoint,
@@ -318,16 +318,18 @@ static gboolean take_values(const Transfer *transfer) {
     FxStore *store = transfer->store;
     g_autofree float *weights =
         fx_checkpoint_floats(checkpoint, array_name(transfer, NULL), transfer->count);
-    const guint64 saved_digest = fx_checkpoint_number(checkpoint, array_name(transfer, "digest"));
-    if (checkpoint->error) {
+    const char *sealed = array_name(transfer, "digest");
+    const gboolean untouched =
+        weights && fx_checkpoint_find(checkpoint, sealed) &&
+        fx_checkpoint_number(checkpoint, sealed) == digest(weights, transfer->count);
+    if (!weights || checkpoint->error) {
         return TRUE;
     }
     if (checkpoint->applying) {
         fx_store_blank(store);
         move_values(transfer, store->effective, weights, SCATTER);
     }
-    const gboolean exact =
-        saved_digest == digest(weights, transfer->count) && same_constraints(transfer);
+    const gboolean exact = untouched && same_constraints(transfer);
     if (exact && fx_checkpoint_find(checkpoint, array_name(transfer, "scale"))) {
         take_plane(transfer, array_name(transfer, "unscaled"), store->effective);
         take_scale(transfer);
@@ -338,7 +340,8 @@ static gboolean take_values(const Transfer *transfer) {
     for (guint plane = 1; plane < store->plane_count; plane++) {
         const FxComponent *owner = NULL;
         const char *name = plane_name(transfer, plane, &owner);
-        if (name && fx_checkpoint_has(checkpoint, owner)) {
+        if (name && fx_checkpoint_has(checkpoint, owner) &&
+            !fx_checkpoint_predates(checkpoint, owner, name)) {
             take_plane(transfer, name, plane);
         }
     }

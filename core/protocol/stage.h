@@ -12,7 +12,8 @@ typedef struct {
     FxValue value;
 } FxReport;
 
-/* Part of the model's state, so that a checkpoint knows how far each stage has come. */
+/* Part of the model's state, so that a checkpoint knows how far each stage has come. Its
+ * members and their order are part of the checkpoint format. */
 typedef struct {
     double pass, epoch;   /* what expressions read */
     double pass_count;    /* the passes that this run of the stage may make */

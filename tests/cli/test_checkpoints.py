@@ -112,7 +112,8 @@ def test_weights_edited_in_numpy_are_the_ones_used(lab):
 def test_a_loaded_subject_can_be_ablated_and_extended(lab):
     extra = 'regions = { extra = { plugin = "rate"; size = 1; }; };'
     lab.load(f'{{ file = "{SAVED}"; except = "extra"; }}', "--lesion", "out", "--rule",
-             "shaped=hebbian", more=extra, command="ablate")
+             "shaped=hebbian", "--set", 'protocol.more={ run = "train"; on = "items"; }',
+             more=extra, command="ablate")
     response = lab.results().groupby("condition").value.sum()
     assert response["lesion=out"] == 0 and response["baseline"] != 0
     assert response["shaped=hebbian"] == response["baseline"]
@@ -164,6 +165,10 @@ def rewrite(**changes):
     return damage
 
 
+def rename(old, new):
+    return lambda path, arrays: np.savez(path, **{new: arrays.pop(old)}, **arrays)
+
+
 @pytest.mark.parametrize(
     "damage, cause",
     [
@@ -173,6 +178,7 @@ def rewrite(**changes):
         (lambda path, _: np.savez(path, x=[1]), "is not a checkpoint"),
         (rewrite(fornix_checkpoint=lambda _: np.uint64(2)), "of version 2"),
         (rewrite(**{"regions.out.activity": lambda _: None}), "no array 'regions.out.activity'"),
+        (rename("regions.memory.past", "regions.memory.pats"), "no array 'regions.memory.past'"),
         (rewrite(**{"weights/plain": lambda w: w * np.nan}), "not finite"),
         (rewrite(**{"weights/plain": np.transpose}), "a column for each of 4 senders"),
         (rewrite(**{"synapses/listed/receivers": lambda j: j + 1}), "out of range"),
@@ -205,3 +211,32 @@ def test_a_checkpoint_of_version_1_still_continues(lab, root):
     assert len(straight) and np.allclose(lab.results().value, straight.value, rtol=1e-4)
     lab.load(f'"{old}"')
     assert np.array_equal(lab.weights("plain"), np.load(old)["weights/plain"])
+
+
+def is_optional(name):
+    return name.endswith(("/digest", "/scale", "/unscaled", "/linear", ".host.changed"))
+
+
+def test_the_arrays_of_version_1_keep_their_names_types_and_shapes(lab, root):
+    old, new = np.load(root / "tests/fuzz/inputs/checkpoint/version-1.npz"), lab.saved()
+    for name in old:
+        if not is_optional(name):
+            assert (new[name].dtype, new[name].shape) == (old[name].dtype, old[name].shape), name
+
+
+def test_how_the_runtime_keeps_weights_is_not_needed_to_continue(lab):
+    plain = {name: array for name, array in lab.saved().items() if not is_optional(name)}
+    np.savez(lab.folder / "plain.npz", **plain, from_a_later_release=[1])
+    lab.fornix("run", "subject.cfg", "--out", "out", "--subjects", 1, "--set", "continue=plain.npz")
+    straight = lab.results("first").query("subject == 1").tail(len(lab.results()))
+    assert len(straight) and np.allclose(lab.results().value, straight.value, rtol=1e-4)
+
+
+def test_a_file_from_before_a_plugin_gained_a_variable_still_loads(lab):
+    arrays = lab.saved()
+    for name in ("regions.gate.unit", "synapses/listed/projections.listed.rule.step"):
+        del arrays[name]
+    np.savez(lab.folder / "older.npz", **arrays)
+    lab.load('"older.npz"', "--set", 'record.unit={ of = "gate.unit"; every = "stage"; }')
+    assert lab.weights("unit") == -1
+    assert np.array_equal(lab.weights("plain"), arrays["weights/plain"])
