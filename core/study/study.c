@@ -52,7 +52,7 @@ void fx_read_step(const FxParams *params, const FxNode *node, gint64 *step,
     }
 }
 
-static void check_keys(const FxNode *config, gboolean whole, FxDiagnostics *diagnostics) {
+void fx_study_check_keys(const FxNode *config, gboolean whole, FxDiagnostics *diagnostics) {
     const char *const *lists[] = {fx_model_keys, condition_keys, study_keys};
     g_autoptr(GPtrArray) known = g_ptr_array_new();
     for (int list = 0; list < (whole ? 3 : 2); list++) {
@@ -85,7 +85,7 @@ FxNode *fx_study_config(const FxStudy *study, const FxCondition *condition, GPtr
         move_to_point(study, condition->point, config, notes, diagnostics) && condition->ablation) {
         fx_ablation_apply(condition->ablation, config, study->loader, notes, diagnostics);
     }
-    check_keys(config, FALSE, diagnostics);
+    fx_study_check_keys(config, FALSE, diagnostics);
     return fx_diagnostics_count(diagnostics) == problems ? g_steal_pointer(&config) : NULL;
 }
 
@@ -176,10 +176,10 @@ void fx_study_free(FxStudy *study) {
 
 /* Reads the top level, and makes the base of every condition from the keys that are known. */
 static void read_root(FxStudy *study, FxDiagnostics *diagnostics) {
-    if (fx_node_count(study->root) == 0) {
+    if (fx_node_count(study->root) == (fx_node_get(study->root, "format") != NULL)) {
         fx_node_error(study->root, diagnostics, "this config is empty");
     }
-    check_keys(study->root, TRUE, diagnostics);
+    fx_study_check_keys(study->root, TRUE, diagnostics);
     fx_params_check_used(study->root, diagnostics);
     fx_read_title(study->root, &study->title, diagnostics);
     fx_read_seed(study->root, &study->seed, diagnostics);

@@ -94,6 +94,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FxStudy, fx_study_free)
  * `notes` may be NULL. Returns NULL after reporting. */
 FxNode *fx_study_config(const FxStudy *study, const FxCondition *condition, GPtrArray *notes,
                         FxDiagnostics *diagnostics);
+/* Reports unknown top-level keys; with `whole`, those of a study are known too. */
+void fx_study_check_keys(const FxNode *config, gboolean whole, FxDiagnostics *diagnostics);
 /* Reports each data file of a model that has changed since the study first saw it. */
 void fx_study_check_files(const FxStudy *study, const FxModel *model, FxDiagnostics *diagnostics);
 const FxCondition *fx_study_condition_at(const FxStudy *study, guint64 position);

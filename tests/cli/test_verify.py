@@ -83,6 +83,19 @@ def test_folders_known_misses_and_parts(fornix, tmp_path):
     fornix("verify", "empty", status=2)
 
 
+@pytest.mark.parametrize("text", ["", "# later", "format = 1;", "protcol = {};", "regions = {"])
+def test_an_empty_or_broken_config_in_a_folder_is_not_skipped(fornix, tmp_path, text):
+    toy.write(tmp_path / "all")
+    (tmp_path / "all/odd.cfg").write_text(text)
+    assert "odd.cfg:1" in fornix("verify", "all", status=2).stderr
+
+
+def test_a_part_in_a_folder_is_named_and_counted(fornix, tmp_path):
+    (tmp_path / "part.cfg").write_text("params = { rate = 1; };")
+    said = fornix("verify", ".").stdout
+    assert "part.cfg: has no protocol" in said and "1 only parsed" in said
+
+
 def test_only_the_conditions_that_claims_need_are_run(fornix, tmp_path):
     toy.write(
         tmp_path,

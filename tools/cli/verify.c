@@ -20,16 +20,22 @@ static int by_name(gconstpointer a, gconstpointer b) {
     return strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-/* A file that has no protocol is a part of other configs, and cannot be checked alone. */
+/* A file that has no protocol is a part of other configs, and cannot be checked alone. One that is
+ * empty or has a key that no config may have is no part, so that checking it reports the fault. */
 static gboolean is_part(const char *path) {
     g_autoptr(FxDiagnostics) diagnostics = fx_diagnostics_new();
     g_autoptr(FxNode) root = fx_config_load(path, fx_shipped_configs(), diagnostics);
-    return root && !fx_node_get(root, "protocol") && !fx_node_get(root, "conditions") &&
-           !fx_node_get(root, "expect");
+    if (!root || fx_node_count(root) == (fx_node_get(root, "format") != NULL) ||
+        fx_node_get(root, "protocol") || fx_node_get(root, "conditions") ||
+        fx_node_get(root, "expect")) {
+        return FALSE;
+    }
+    fx_study_check_keys(root, TRUE, diagnostics);
+    return fx_diagnostics_count(diagnostics) == 0;
 }
 
 /* Links to folders are not followed, as they may lead in a circle. */
-static gboolean find_configs(const char *folder, GPtrArray *paths, guint *parts) {
+static gboolean find_configs(const char *folder, GPtrArray *paths, GPtrArray *parts) {
     g_autoptr(GError) error = NULL;
     g_autoptr(GDir) listing = g_dir_open(folder, 0, &error);
     if (!listing) {
@@ -50,7 +56,7 @@ static gboolean find_configs(const char *folder, GPtrArray *paths, guint *parts)
         if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
             sound &= g_file_test(path, G_FILE_TEST_IS_SYMLINK) || find_configs(path, paths, parts);
         } else if (g_str_has_suffix(lower, ".cfg") && is_part(path)) {
-            ++*parts;
+            g_ptr_array_add(parts, g_strdup(path));
         } else if (g_str_has_suffix(lower, ".cfg")) {
             g_ptr_array_add(paths, g_strdup(path));
         }
@@ -59,17 +65,16 @@ static gboolean find_configs(const char *folder, GPtrArray *paths, guint *parts)
 }
 
 /* Reads all the studies first, so that a mistake in the last does not show only after hours. */
-static gboolean read_studies(const FxOptions *options, GPtrArray *studies) {
+static gboolean read_studies(const FxOptions *options, GPtrArray *studies, GPtrArray *parts) {
     g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
     gboolean sound = TRUE;
     for (GStrv operand = options->operands; *operand; operand++) {
-        const guint before = paths->len;
-        guint parts = 0;
+        const guint before = paths->len + parts->len;
         if (!g_file_test(*operand, G_FILE_TEST_IS_DIR)) {
             g_ptr_array_add(paths, g_strdup(*operand));
-        } else if (!find_configs(*operand, paths, &parts)) {
+        } else if (!find_configs(*operand, paths, parts)) {
             sound = FALSE;
-        } else if (paths->len == before && parts == 0) {
+        } else if (paths->len + parts->len == before) {
             fprintf(stderr, "%s: holds no .cfg files\n", *operand);
             sound = FALSE;
         }
@@ -140,8 +145,13 @@ int fx_command_verify(char **argv) {
     }
     options.request.only_expected = TRUE;
     g_autoptr(GPtrArray) studies = g_ptr_array_new_with_free_func((GDestroyNotify)fx_study_free);
-    if (!read_studies(&options, studies)) {
+    g_autoptr(GPtrArray) parts = g_ptr_array_new_with_free_func(g_free);
+    if (!read_studies(&options, studies, parts)) {
         return FX_EXIT_USAGE;
+    }
+    for (guint i = 0; !options.quiet && i < parts->len; i++) {
+        printf("%s: has no protocol, so was only parsed\n%s", (const char *)parts->pdata[i],
+               i + 1 == parts->len ? "\n" : "");
     }
     guint counts[FX_KNOWN_MISS + 1] = {0};
     for (guint i = 0; i < studies->len; i++) {
@@ -154,6 +164,9 @@ int fx_command_verify(char **argv) {
         if (!options.quiet) {
             printf("%s: valid, with no expectations to test\n\n", study->path);
         }
+    }
+    if (parts->len) {
+        printf("%u only parsed, as parts of other configs\n", parts->len);
     }
     if (counts[FX_NOT_RUN]) {
         printf("%u not run, for conditions that were left out\n", counts[FX_NOT_RUN]);
