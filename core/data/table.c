@@ -4,6 +4,8 @@
 #include "data/formats.h"
 #include "data/npz.h"
 
+#include <stdio.h>
+
 static void free_column(void *data) {
     FxColumn *column = data;
     g_free(column->name);
@@ -78,17 +80,23 @@ FxTable *fx_table_parse(GBytes *bytes, const char *name, GError **error) {
     }
     gsize size = 0;
     const char *data = g_bytes_get_data(bytes, &size);
-    if (size > FX_MAX_TABLE_TEXT) {
-        g_set_error(error, FX_ERROR, FX_ERROR_INPUT,
-                    "%s: is larger than the limit of %zu MiB for text; save it as .npy or .npz",
-                    name, FX_MAX_TABLE_TEXT >> 20);
-        return NULL;
-    }
     g_autofree char *text = fx_text_decode(data, size, name, error);
     return text ? fx_table_from_text(text, name, error) : NULL;
 }
 
+/* By its first bytes, so that text past its limit is refused unread. */
+static gsize size_limit(const char *path) {
+    char start[8];
+    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
+    g_autoptr(GBytes) bytes = g_bytes_new(start, file ? fread(start, 1, sizeof start, file) : 0);
+    if (file) {
+        fclose(file);
+    }
+    return fx_npy_recognise(bytes) || fx_npz_recognise(bytes) ? FX_MAX_ARRAY_BYTES
+                                                              : FX_MAX_TABLE_TEXT;
+}
+
 FxTable *fx_table_read(const char *path, GError **error) {
-    g_autoptr(GBytes) bytes = fx_text_read_bytes(path, FX_MAX_ARRAY_BYTES, error);
+    g_autoptr(GBytes) bytes = fx_text_read_bytes(path, size_limit(path), error);
     return bytes ? fx_table_parse(bytes, path, error) : NULL;
 }

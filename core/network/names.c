@@ -250,7 +250,8 @@ static void read_from_snapshot(FxNetwork *network, const char *phase, const char
             return;
         }
     }
-    if (!network->rehearsing) {
+    const guint64 bytes = fx_network_bytes(network) + vector->size * sizeof(float);
+    if (!network->rehearsing && fx_network_fits(network, where, bytes)) {
         g_autofree char *name = g_strdup_printf("%s@%s", variable, phase);
         FxBlock *block =
             fx_part_add_block(vector->part, network, name, vector->size, FX_MEMORY, NULL);

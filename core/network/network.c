@@ -7,6 +7,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { SURELY_FITS = 16 << 20, PROGRAM_BYTES = 96 << 20 };
+
 typedef struct {
     gpointer thing;
     GDestroyNotify destroy;
@@ -84,20 +86,29 @@ FxBlock *fx_part_add_block(FxPart *part, FxNetwork *network, const char *name, g
 }
 
 gboolean fx_network_fits(FxNetwork *network, const FxNode *where, guint64 bytes) {
-    const guint64 small = 1U << 24;
-    const guint64 limit = bytes < small ? small : fx_memory_limit();
-    if (bytes > limit) {
-        g_autofree char *needed = g_format_size(bytes);
+    if (bytes < SURELY_FITS) {
+        return TRUE;
+    }
+    const guint64 limit = fx_memory_limit();
+    const gboolean fits = bytes + PROGRAM_BYTES <= limit;
+    if (!fits && !network->too_large) {
+        g_autofree char *needed = g_format_size(bytes + PROGRAM_BYTES);
         g_autofree char *present = g_format_size(limit);
         fx_node_error(where, network->diagnostics,
                       "the network needs about %s of memory for one subject, and there is %s",
                       needed, present);
     }
-    return bytes <= limit;
+    network->too_large |= !fits;
+    return fits;
+}
+
+gboolean fx_network_claim(FxNetwork *network, const FxNode *where, guint64 bytes) {
+    network->claimed_bytes = MIN(network->claimed_bytes + bytes, G_MAXINT64 / 2);
+    return fx_network_fits(network, where, fx_network_bytes(network));
 }
 
 guint64 fx_network_bytes(const FxNetwork *network) {
-    return fx_state_bytes(network->state) + network->store_bytes;
+    return fx_state_bytes(network->state) + network->store_bytes + network->claimed_bytes;
 }
 
 static void build_signals(FxNetwork *network) {

@@ -33,7 +33,7 @@ typedef struct {
     GPtrArray *blocks;     /* the host's, which `reset` and `renew` cover besides the plugins' */
     struct {
         guint8 lesioned, frozen, thinned;
-    } status;
+    } status;      /* saved as these three bytes, so part of the checkpoint format */
     guint off;     /* how many enclosing stages have switched it off */
     gboolean live; /* neither it nor, for a projection, either end is lesioned or off */
 } FxPart;
@@ -154,7 +154,7 @@ struct FxNetwork {
     float *watched;
     gsize watched_count, watched_used;
     float runaway;
-    guint64 store_bytes;
+    guint64 store_bytes, claimed_bytes;
 
     /* While building. */
     FxDiagnostics *diagnostics;
@@ -164,6 +164,7 @@ struct FxNetwork {
     const char *stream_name; /* tells apart one expression compiled for several stages */
     gboolean rehearsing;     /* compiling only to find mistakes */
     gboolean binding_rule;
+    gboolean too_large; /* and that has been reported */
 
     /* While running. */
     guint64 wiring_version; /* rises when a part's `live` may have changed */
@@ -183,6 +184,8 @@ void fx_network_free(FxNetwork *network);
 guint64 fx_network_bytes(const FxNetwork *network);
 /* Reports a need for more memory than there is. */
 gboolean fx_network_fits(FxNetwork *network, const FxNode *where, guint64 bytes);
+/* The same after counting in what a subject will need besides its state and synapses. */
+gboolean fx_network_claim(FxNetwork *network, const FxNode *where, guint64 bytes);
 /* Frees `thing` with the network, and returns it. */
 gpointer fx_network_own(FxNetwork *network, gpointer thing, GDestroyNotify destroy);
 #define fx_network_alloc(network, type, count)                                                     \

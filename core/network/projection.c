@@ -270,13 +270,10 @@ static void bind_projection(FxNetwork *network, FxProjection *projection) {
     }
 }
 
-void fx_projections_bind(FxNetwork *network) {
-    for (guint i = 0; i < network->projections->len; i++) {
-        bind_projection(network, network->projections->pdata[i]);
-    }
-    fx_constraints_bind(network);
+static gboolean stores_fit(FxNetwork *network) {
     const FxNode *largest = NULL;
     guint64 most = 0;
+    network->store_bytes = 0;
     for (guint i = 0; i < network->projections->len; i++) {
         const FxProjection *projection = network->projections->pdata[i];
         const guint64 bytes = fx_store_estimate(projection->store, &projection->layout);
@@ -284,7 +281,16 @@ void fx_projections_bind(FxNetwork *network) {
         largest = bytes > most ? projection->part.node : largest;
         most = MAX(most, bytes);
     }
-    if (largest) {
-        fx_network_fits(network, largest, fx_network_bytes(network));
+    return !largest || fx_network_fits(network, largest, fx_network_bytes(network));
+}
+
+void fx_projections_bind(FxNetwork *network) {
+    for (guint i = 0; i < network->projections->len; i++) {
+        bind_projection(network, network->projections->pdata[i]);
+    }
+    /* Constraints allocate by the row, and may then add values to each synapse. */
+    if (stores_fit(network)) {
+        fx_constraints_bind(network);
+        stores_fit(network);
     }
 }

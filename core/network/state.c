@@ -40,6 +40,8 @@ FxBlock *fx_state_add(FxState *state, const char *name, FxBlockType type, gsize 
     block->count = block->birth_count = block->capacity = count;
     block->borrowed = data != NULL;
     block->data = data ? data : fx_memory_new(count, element_size(type));
+    block->total = &state->bytes;
+    state->bytes += fx_block_bytes(block);
     g_ptr_array_add(state->blocks, block);
     g_hash_table_insert(state->by_name, block->name, block);
     return block;
@@ -88,6 +90,7 @@ gboolean fx_block_resize(FxBlock *block, gsize count) {
         memcpy(data, block->data, fx_block_bytes(block));
         free(block->data);
         block->data = data;
+        *block->total += (capacity - block->capacity) * size;
         block->capacity = capacity;
         if (block->home) {
             memcpy(block->home, &data, sizeof data);
@@ -108,14 +111,6 @@ void fx_state_birth(FxState *state, guint64 seed, guint64 subject) {
             fx_block_reset(block);
         }
     }
-}
-
-guint64 fx_state_bytes(const FxState *state) {
-    guint64 bytes = 0;
-    for (guint i = 0; i < state->blocks->len; i++) {
-        bytes += fx_block_bytes(state->blocks->pdata[i]);
-    }
-    return bytes;
 }
 
 GPtrArray *fx_state_copies_new(void) {

@@ -17,11 +17,13 @@ typedef struct {
     gsize count, birth_count, capacity;
     void *home;        /* in a block that can be resized, the pointer to keep equal to `data` */
     gboolean borrowed; /* `data` belongs to someone else */
+    guint64 *total;    /* FxState.bytes */
 } FxBlock;
 
 typedef struct {
     GPtrArray *blocks;
     GHashTable *by_name;
+    guint64 bytes; /* allocated for all blocks */
 } FxState;
 
 FxState *fx_state_new(void);
@@ -34,7 +36,7 @@ FxBlock *fx_state_add(FxState *state, const char *name, FxBlockType type, gsize 
 fx_random *fx_state_stream(FxState *state, const char *name);
 /* Gives every block its value at birth. */
 void fx_state_birth(FxState *state, guint64 seed, guint64 subject);
-guint64 fx_state_bytes(const FxState *state);
+static inline guint64 fx_state_bytes(const FxState *state) { return state->bytes; }
 
 gsize fx_block_bytes(const FxBlock *block);
 void fx_block_reset(FxBlock *block);

@@ -127,6 +127,7 @@ void fx_checkpoints_compile(FxModel *model, FxStage *stage) {
     stage->save = compile_save(model, fx_node_get(stage->node, "save"));
     stage->load = compile_load(model, fx_node_get(stage->node, "load"));
     stage->changes_weights |= stage->load != NULL;
+    model->has_checkpoints |= !model->network->rehearsing && (stage->save || stage->load);
 }
 
 gboolean fx_file_is_per_subject(const char *name) { return strstr(name, "{subject}") != NULL; }
@@ -154,11 +155,18 @@ void fx_checkpoints_bind(FxModel *model, gboolean sound) {
     FxSelection everything = new_selection(network);
     everything.progress = TRUE;
     model->continued = add_load(model, fx_node_get(network->config, "continue"), everything);
+    /* One is in memory twice while it is read or written: as arrays and as a file. */
+    if (model->has_checkpoints || model->continued) {
+        fx_network_claim(
+            network,
+            model->continued ? model->continued->file : fx_node_get(network->config, "protocol"),
+            2 * MIN(fx_state_bytes(network->state) + network->store_bytes, FX_MAX_ARRAY_BYTES));
+    }
     /* The subject that was saved may have lost units. */
     for (guint i = 0; model->loads->len && i < network->regions->len; i++) {
         fx_region_allow_thinning(network, network->regions->pdata[i]);
     }
-    for (guint i = 0; sound && i < model->loads->len; i++) {
+    for (guint i = 0; sound && !network->too_large && i < model->loads->len; i++) {
         check_first_subject(model, model->loads->pdata[i]);
     }
 }

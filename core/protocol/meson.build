@@ -8,6 +8,7 @@ core_sources += files(
   'measure.c',
   'model.c',
   'recording.c',
+  'room.c',
   'rows.c',
   'run.c',
   'stage.c',

@@ -56,7 +56,7 @@ static void describe(FxModel *model) {
     }
     info->plugins = network->plugins;
     info->files = network->files;
-    info->bytes += fx_network_bytes(network);
+    info->bytes = fx_network_bytes(network);
 }
 
 FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *diagnostics) {

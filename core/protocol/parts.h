@@ -25,8 +25,10 @@ struct FxModel {
 
     /* While building. */
     FxStage *compiling;
+    gboolean has_checkpoints;
     GHashTable *compiled; /* the nodes of trials and procedures that have been looked at */
     guint64 size;         /* in steps and stages, once all are written out */
+    guint64 unclaimed;    /* bytes of those that the network's estimate still lacks */
 
     /* While running. */
     const FxSubject *subject;

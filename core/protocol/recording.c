@@ -55,6 +55,8 @@ static void read_source(FxNetwork *network, const FxNode *of, Recording *recordi
     }
     if (recording->size > LARGEST_FRAME) {
         fx_node_error(of, network->diagnostics, "has more than %u values a frame", LARGEST_FRAME);
+    } else if (recording->store) {
+        fx_network_claim(network, of, recording->size * sizeof(float));
     }
 }
 

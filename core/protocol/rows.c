@@ -53,6 +53,12 @@ void fx_dataset_set(FxDataset *dataset, FxTable *table) {
 
 static FxColumn *add_column(const FxDataset *dataset, FxTable *table, const char *name,
                             guint64 width) {
+    FxNetwork *network = dataset->model->network;
+    /* What is copied while the config is checked is copied again for each subject. */
+    if (network->diagnostics && width <= FX_MAX_TABLE_VALUES / MAX(table->rows, 1) &&
+        !fx_network_claim(network, dataset->node, width * table->rows * sizeof(float))) {
+        return NULL;
+    }
     FxColumn *column = width <= G_MAXINT32 ? fx_table_add(table, name, (guint32)width) : NULL;
     if (!column) {
         fx_dataset_fail(dataset, "column '%s' is too large", name);

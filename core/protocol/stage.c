@@ -198,8 +198,11 @@ static void compile_fork(FxModel *model, FxStage *stage) {
     }
     if (forks) {
         stage->fork = fx_fork_new(network, stage->changes_weights);
-        model->info.bytes +=
-            stage->changes_weights && !network->rehearsing ? network->store_bytes : 0;
+        if (!network->rehearsing) {
+            fx_network_claim(network, stage->node,
+                             fx_state_bytes(network->state) +
+                                 (stage->changes_weights ? network->store_bytes : 0));
+        }
         stage->changes_weights = FALSE;
     }
 }

@@ -4,8 +4,6 @@
 #include "protocol/dataset.h"
 #include "protocol/measure.h"
 
-enum { DEEPEST = 32, MOST_STEPS = 200000 };
-
 typedef struct {
     FxModel *model;
     FxTrialSoFar so_far;
@@ -35,17 +33,6 @@ static const struct {
 };
 
 static void compile_steps(Compiler *compiler, const FxNode *node, GArray *ops);
-
-gboolean fx_model_has_room(FxModel *model, const FxNode *where, guint depth) {
-    if (depth > DEEPEST && model->size <= MOST_STEPS) {
-        fx_node_error(where, model->network->diagnostics, "is nested more than %d deep", DEEPEST);
-        model->size = MOST_STEPS + 1;
-    } else if (model->size++ == MOST_STEPS) {
-        fx_node_error(where, model->network->diagnostics,
-                      "written out, the protocol has more than %d stages and steps", MOST_STEPS);
-    }
-    return model->size <= MOST_STEPS;
-}
 
 static void run_measures(void *data) {
     const GPtrArray *measures = data;

@@ -13,7 +13,7 @@ typedef struct {
 FxTrial fx_trial_compile(FxModel *model, const FxNode *node);
 /* Looks for mistakes in the trials that nothing has compiled. */
 void fx_trials_check_unused(FxModel *model);
-/* Counts one more step or stage; FALSE, after reporting, once there are too many or too deep. */
+/* room.c. Counts one more step or stage; FALSE, after reporting, once a limit is passed. */
 gboolean fx_model_has_room(FxModel *model, const FxNode *where, guint depth);
 
 static inline void fx_ops_run(const FxOp *op) {

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { MOST_FAULTY_CONDITIONS = 10, LONGEST_FOLDER_NAME = 100 };
+enum { MOST_FAULTY_CONDITIONS = 10, MOST_BUILT_IN_VAIN = 100, LONGEST_FOLDER_NAME = 100 };
 
 static void note_series(FxStudy *study, FxCondition *condition, const GArray *all) {
     condition->series = g_array_new(FALSE, FALSE, sizeof(guint32));
@@ -191,7 +191,11 @@ void fx_conditions_survey(FxStudy *study, const FxRequest *request, FxDiagnostic
     g_autofree guint *overridden = g_new0(guint, request->set ? g_strv_length(request->set) : 1);
     g_autoptr(GString) faulty = g_string_new(NULL);
     guint faults = 0;
-    for (guint i = 0; i < study->planned->len && faults < MOST_FAULTY_CONDITIONS; i++) {
+    /* A study that is refused already, as for its size, is not worth building in full. */
+    const guint count = fx_diagnostics_count(diagnostics)
+                            ? MIN(study->planned->len, MOST_BUILT_IN_VAIN)
+                            : study->planned->len;
+    for (guint i = 0; i < count && faults < MOST_FAULTY_CONDITIONS; i++) {
         FxCondition *condition = study->planned->pdata[i];
         if (!condition->runs) {
             continue;
