@@ -88,6 +88,12 @@ def test_what_pandas_writes(fornix, tmp_path, options):
     assert_rows(found["us"], [1, 0])
 
 
+def test_what_savetxt_writes(fornix, tmp_path):
+    cues = (VALUES.reshape(6, 4) - 3) / 7
+    np.savetxt(tmp_path / "items.txt", cues, header="p0 p1 p2 p3")
+    assert_rows(echo(fornix, "items.txt", ["p"])["p"], cues)
+
+
 def test_a_published_emergent_table(fornix, shared):
     path = shared / "data/emergent/test_ab.tsv"
     cells = np.loadtxt(path, skiprows=1, usecols=range(2, 290))
