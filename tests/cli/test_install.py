@@ -7,11 +7,9 @@ import subprocess
 
 import pytest
 import reports
-
-QUICKSTART_FIGURE = "conditions-control.forgetting.a_after_b"
-
 from conftest import Runner
 
+QUICKSTART_FIGURE = "conditions-control.forgetting.a_after_b"
 KINDS = ["region", "projection", "rule", "constraint", "task", "measure"]
 CLEAN = {"PATH": "/usr/bin:/bin", "LC_ALL": "C.UTF-8", "CCACHE_DISABLE": "1"}
 

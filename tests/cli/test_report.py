@@ -111,6 +111,14 @@ def test_best_points_lead_when_they_were_asked_for(study):
     assert len(of_class(figure(out, "best-test.error"), "difference")) == 1
 
 
+def test_on_a_grid_the_answer_ranks_only_the_ablations(study):
+    out = study("--lesion", "fixed", "--vary", "params.rate=0.01,0.1,0.2", "--measure", "level",
+                command="ablate")
+    assert len(of_class(figure(out, "conditions-test.level"), "difference")) == 3
+    assert len(of_class(figure(out, "conditions-test.level-2"), "difference")) == 5
+    assert "(against rate=0.2)" in words(out, "answer")
+
+
 def test_one_subject_claims_no_test(study):
     out = study("--lesion", "fixed", "--subjects", 1, command="ablate")
     assert "in one subject, which allows no test" in words(out, "answer")
@@ -173,7 +181,7 @@ def test_recordings_become_heat_maps_and_pictures(study):
 
 def test_a_large_recording_is_averaged_in_blocks(fornix, study):
     out = study(more=toy.RECORD)
-    frames = numpy.zeros((1001, 700), numpy.float32)
+    frames = numpy.zeros((801, 600), numpy.float32)
     frames[500:, :351] = 1
     frames[0, -1] = numpy.nan
     numpy.save(out / "arrays/baseline/activity.1.npy", frames)
@@ -270,7 +278,7 @@ def test_without_graphviz_the_network_is_a_table(fornix, study, tmp_path, script
 
 
 @pytest.mark.parametrize("options, notes", [
-    (["--subjects", 100000], ["thinned to the first 100", "n = 100,000"]),
+    (["--subjects", 100000], ["thinned to the first 250", "n = 100,000"]),
     (["--vary", "params.shift=1:500"],
      ["60 of 500 conditions", "first 40 of 500 panels", "1 value in 3", "shift=500 is 499 higher"]),
     (["--set", "params.steps=20002"], ["1 step in 64"]),
@@ -286,6 +294,16 @@ def test_large_studies_are_thinned_and_say_so(fast_fornix, tmp_path, options, no
         svg = figure(out, "curve-walk.height")
         steps = reading(svg, "x")(vertices(of_class(svg, "line")[0])[:, 0])
         assert steps == approx([*range(1, 20002, 64), 20002], abs=4)
+
+
+def test_thinning_keeps_the_extreme_subjects(fornix, tmp_path):
+    (tmp_path / "noise.cfg").write_text(NOISE.replace("random()", "1 / random()"))
+    fornix("run", "noise.cfg", "--subjects", 3000, "--jobs", 1, "--out", "out")
+    fornix("report", "out")
+    values = table(tmp_path / "out", "results.csv", "step == 3").value.values
+    (drawn,) = dots(figure(tmp_path / "out", "subjects-height"))
+    kept = [*values[:250], values[250:].min(), values[250:].max()]
+    assert drawn == approx(kept, abs=values.max() / 1000)
 
 
 def test_measure_picks_what_leads(fornix, study):

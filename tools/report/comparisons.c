@@ -8,6 +8,12 @@ enum {
     MOST_SPELT_OUT = 3
 };
 
+typedef enum {
+    EVERY_CONTRAST,
+    ABLATIONS, /* without the contrasts between intact conditions, which would blur the answer */
+    BEST_POINTS
+} View;
+
 static const FxFigureRow *row_at(const GArray *rows, guint index) {
     return &g_array_index(rows, FxFigureRow, index);
 }
@@ -25,15 +31,18 @@ static int by_rank(gconstpointer a, gconstpointer b, gpointer run) {
     return (rank_of(a, run) > rank_of(b, run)) - (rank_of(a, run) < rank_of(b, run));
 }
 
-static GArray *rank_conditions(const FxRun *run, const FxRunSeries *series, gboolean best) {
+static GArray *rank_conditions(const FxRun *run, const FxRunSeries *series, View view) {
+    const gboolean best = view == BEST_POINTS;
     GArray *rows = g_array_new(FALSE, FALSE, sizeof(FxFigureRow));
     for (guint i = 0; i < run->conditions->len; i++) {
         const FxRunCondition *condition = run->conditions->pdata[i];
         const FxRunOutcome *outcome = fx_run_outcome(condition, series);
         if (outcome && (!best || condition->is_best)) {
             const FxContrast *contrast = best ? &outcome->best : &outcome->contrast;
-            const FxFigureRow row = {condition->label, condition, outcome,
-                                     contrast->baseline ? contrast : NULL, 0};
+            const gboolean shown =
+                contrast->baseline && !(view == ABLATIONS && condition->is_control);
+            const FxFigureRow row = {condition->label, condition, outcome, shown ? contrast : NULL,
+                                     0};
             g_array_append_val(rows, row);
         }
     }
@@ -205,9 +214,10 @@ static void tabulate(FxPage *page, const GArray *rows) {
 }
 
 /* Gives the number of rows drawn. */
-static guint compare(FxPage *page, const FxRun *run, const FxRunSeries *series, gboolean best,
+static guint compare(FxPage *page, const FxRun *run, const FxRunSeries *series, View view,
                      gboolean in_words) {
-    g_autoptr(GArray) rows = rank_conditions(run, series, best);
+    const gboolean best = view == BEST_POINTS;
+    g_autoptr(GArray) rows = rank_conditions(run, series, view);
     const guint count = rows->len;
     if (!count) {
         return 0;
@@ -234,13 +244,16 @@ static guint compare(FxPage *page, const FxRun *run, const FxRunSeries *series, 
     return rows->len;
 }
 
-static gboolean compares_best(const FxRun *run) {
+static View view_of_answer(const FxRun *run) {
+    View view = EVERY_CONTRAST;
     for (guint i = 0; i < run->conditions->len; i++) {
-        if (((FxRunCondition *)run->conditions->pdata[i])->is_best) {
-            return TRUE;
+        const FxRunCondition *condition = run->conditions->pdata[i];
+        if (condition->is_best) {
+            return BEST_POINTS;
         }
+        view = condition->is_control && condition->baseline ? ABLATIONS : view;
     }
-    return FALSE;
+    return view;
 }
 
 void fx_report_answer(FxPage *page, const FxRun *run) {
@@ -251,7 +264,7 @@ void fx_report_answer(FxPage *page, const FxRun *run) {
     for (guint i = 0; i < run->ranked->len; i++) {
         const FxRunSeries *series = run->ranked->pdata[i];
         if (series->leads) {
-            compare(page, run, series, compares_best(run), TRUE);
+            compare(page, run, series, view_of_answer(run), TRUE);
         }
     }
 }
@@ -260,13 +273,14 @@ static void compare_others(FxPage *page, const FxRun *run) {
     FxBudget budget = {0};
     for (guint i = 0; i < run->ranked->len; i++) {
         const FxRunSeries *series = run->ranked->pdata[i];
-        if ((series->leads && !compares_best(run)) || !fx_budget_has_room(&budget)) {
+        if ((series->leads && view_of_answer(run) == EVERY_CONTRAST) ||
+            !fx_budget_has_room(&budget)) {
             continue;
         }
         if (!budget.figures) {
             fx_page_section(page, "measures", "Other comparisons");
         }
-        fx_budget_spend(&budget, compare(page, run, series, FALSE, FALSE));
+        fx_budget_spend(&budget, compare(page, run, series, EVERY_CONTRAST, FALSE));
     }
     fx_page_note_left_out(page, &budget);
 }

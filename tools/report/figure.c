@@ -1,6 +1,8 @@
 #include "figure.h"
 
-#define LARGEST 1e300 /* so that the width of a range is finite */
+/* So that the width of a range, and a step between its ticks, is an ordinary number. */
+#define LARGEST 1e307
+#define SMALLEST 1e-290
 
 enum { TICK_SIZE = 11, NOTE_SIZE = 11, NOTE_LEADING = 15, X_TICK_GAP = 62, Y_TICK_GAP = 36 };
 
@@ -28,7 +30,7 @@ FxRange fx_range_padded(FxRange range, double share) {
     }
     const double size = MAX(fabs(range.low), fabs(range.high));
     double pad = (range.high - range.low) * share;
-    if (size < 1 / LARGEST) {
+    if (size < SMALLEST) {
         pad = 1;
     } else if (range.high - range.low <= size * 1e-6) {
         pad = size / 10;

@@ -153,7 +153,7 @@ void fx_report_network(FxPage *page, JsonObject *network, GError **problem) {
     if (svg) {
         fx_page_svg(page, "network", "", svg, "diagram");
         fx_page_note(page, "Solid arrows learn, and have a colour for each rule; dashed ones are "
-                           "fixed. White regions are inputs.");
+                           "fixed. Regions of the plugin input are white.");
     } else {
         fx_page_note(page, "There is no diagram: %s.",
                      *problem ? (*problem)->message : "the config has no regions");

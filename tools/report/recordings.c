@@ -8,7 +8,7 @@
 
 enum {
     MOST_FIGURES = 24,
-    MOST_CELLS = 320, /* along one side of a heat map */
+    MOST_CELLS = 220, /* along one side of a heat map, so that each has a pixel */
     MOST_BANKS = 16,
     MOST_PICTURES = 120,
     MOST_PICTURE_CELLS = 48,
@@ -320,11 +320,11 @@ static gboolean show(FxPage *page, const FxRun *run, const FxRunCondition *condi
         fx_page_note(page, "%s has no frames.", name);
         return TRUE;
     }
-    const gboolean weights =
-        json_object_has_member(entry, "weights") &&
-        json_node_get_value_type(json_object_get_member(entry, "weights")) == G_TYPE_BOOLEAN &&
-        json_object_get_boolean_member(entry, "weights");
-    g_autofree char *title = g_strconcat(weights ? "Weights: " : "", name, NULL);
+    JsonNode *flag = json_object_get_member(entry, "weights");
+    const gboolean weights = flag && JSON_NODE_HOLDS_VALUE(flag) && json_node_get_boolean(flag);
+    g_autofree char *title = weights && !g_str_has_prefix(name, recording.of)
+                                 ? g_strdup_printf("Weights: %s (%s)", name, recording.of)
+                                 : g_strconcat(weights ? "Weights: " : "", name, NULL);
     recording.title = title;
     recording.frames = recording.array.shape[0];
     recording.frame_size = recording.array.count / recording.frames;

@@ -243,9 +243,10 @@ static void add_notes(const Layout *layout, const FxRun *run) {
     if (untested) {
         fx_figure_note(layout->figure, "Squares: the same in every subject, so there is no test.");
     }
-    if (most > FX_MOST_DOTS) {
-        fx_figure_note(layout->figure, "Dots are thinned to the first %d; the statistics use all.",
-                       FX_MOST_DOTS);
+    if (most > run->most_dots + 2) {
+        fx_figure_note(layout->figure,
+                       "Dots are thinned to the first %u and the extremes; the statistics use all.",
+                       run->most_dots);
     }
     if (lost) {
         fx_figure_note(layout->figure, "%s diverged, and have no value from then on.",

@@ -112,7 +112,7 @@ static gboolean read_manifest(FxRun *run, GError **error) {
     JsonObject *compare = fx_json_get_object(run->manifest, "compare");
     const double step = compare ? fx_json_number(json_object_get_member(compare, "step")) : NAN;
     run->step = isnan(step) ? -1 : fx_json_get_integer(compare, "step");
-    run->has_best = *fx_json_get_text(compare, "best");
+    run->has_best = *fx_json_get_text(compare, "best") != '\0';
     run->lowest_is_best = g_str_equal(fx_json_get_text(compare, "best"), "lowest");
     return TRUE;
 }
@@ -194,6 +194,7 @@ static gboolean read_conditions(FxRun *run, GError **error) {
         condition->baseline = baseline;
         sound = baseline || !*name;
         if (baseline && *fx_json_get_text(condition->entry, "ablation")) {
+            baseline->is_control = TRUE;
             label_swap(condition, baseline);
         }
     }

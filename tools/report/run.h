@@ -5,8 +5,6 @@
 #include "study/json.h"
 #include "study/statistics.h"
 
-enum { FX_MOST_DOTS = 100 }; /* subjects drawn for one condition */
-
 typedef struct FxRunCondition FxRunCondition;
 
 /* A measure of a stage. */
@@ -30,9 +28,9 @@ typedef struct {
 /* One series in one condition. */
 typedef struct {
     FxMoments ending; /* of each subject's last value, or that at the step compared */
-    GArray *dots;     /* double: the first FX_MOST_DOTS of those values */
-    FxRange range;    /* of all values at all steps */
-    GArray *curve;    /* FxPoint: every `stride`th step, and the last */
+    GArray *dots; /* double: the first `most_dots` of those values, then the extremes of the rest */
+    FxRange range; /* of all values at all steps */
+    GArray *curve; /* FxPoint: every `stride`th step, and the last */
     guint64 steps, stride;
     guint64 fewest, most;       /* subjects at a step */
     guint64 values, summarised; /* as counted in results.csv and in summary.csv */
@@ -46,6 +44,7 @@ struct FxRunCondition {
     const char *colour;
     const FxRunCondition *baseline;
     guint64 subjects, diverged;
+    gboolean is_control;  /* it is the baseline of an ablated condition */
     gboolean is_best;     /* best.csv names it */
     GHashTable *outcomes; /* FxRunOutcome by FxRunSeries */
 };
@@ -58,6 +57,7 @@ typedef struct {
     GPtrArray *ranked;     /* those with values, the leading ones first */
     GHashTable *conditions_by_name, *series_by_name;
     gint64 step; /* that is compared; negative for each subject's last */
+    guint most_dots;
     gboolean ablated, has_best, lowest_is_best;
 } FxRun;
 

@@ -6,6 +6,7 @@
 #include <math.h>
 
 enum { FEW_CONDITIONS = 24, POINTS_IF_FEW = 600, POINTS_IF_MANY = 80 };
+enum { DOTS_IF_FEW = 250, DOTS_IF_MANY = 100 };
 
 /* Takes off the ' that guards a name in spreadsheets. */
 static const char *plain(const char *cell) { return cell + (cell[0] == '\''); }
@@ -104,15 +105,26 @@ static gboolean has_diverged(Pass *pass) {
     return FALSE;
 }
 
+/* The rare subject that fails must not be thinned away. */
+static void add_dot(GArray *dots, double value, guint most) {
+    if (dots->len < most + 2) {
+        g_array_append_val(dots, value);
+        return;
+    }
+    double *ends = &g_array_index(dots, double, most);
+    const double low = MIN(ends[0], ends[1]);
+    const double high = MAX(ends[0], ends[1]);
+    ends[0] = MIN(low, value);
+    ends[1] = MAX(high, value);
+}
+
 static void close_subject(Pass *pass) {
     const gboolean counts = pass->condition && (pass->run->step >= 0 || !has_diverged(pass));
     for (guint i = 0; i < pass->run->series->len; i++) {
         if (counts && !isnan(pass->endings[i])) {
             FxRunOutcome *outcome = fx_run_outcome(pass->condition, pass->run->series->pdata[i]);
             fx_moments_add(&outcome->ending, pass->endings[i]);
-            if (outcome->dots->len < FX_MOST_DOTS) {
-                g_array_append_val(outcome->dots, pass->endings[i]);
-            }
+            add_dot(outcome->dots, pass->endings[i], pass->run->most_dots);
         }
         pass->endings[i] = NAN;
     }
@@ -250,6 +262,7 @@ static gboolean read_contrasts(FxRun *run, gboolean best, GError **error) {
 }
 
 gboolean fx_run_read_tables(FxRun *run, GError **error) {
+    run->most_dots = run->conditions->len <= FX_COLOURS ? DOTS_IF_FEW : DOTS_IF_MANY;
     return read_summary(run, error) && read_results(run, error) &&
            (run->conditions->len == 1 || read_contrasts(run, FALSE, error)) &&
            (!run->has_best || read_contrasts(run, TRUE, error));

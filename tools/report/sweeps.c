@@ -132,7 +132,7 @@ static GArray *sweep_lines(const FxRun *run, const Sweep *sweep, const FxRunSeri
 static void draw_sweep(FxPage *page, const FxRun *run, const Sweep *sweep,
                        const FxRunSeries *series, FxBudget *budget) {
     const guint values = sweep->ticks->len;
-    const guint stride = (values + MOST_SWEEP_POINTS - 1) / MOST_SWEEP_POINTS;
+    const guint stride = MAX(1, (values + MOST_SWEEP_POINTS - 1) / MOST_SWEEP_POINTS);
     gboolean lost = FALSE;
     g_autoptr(GArray) lines = sweep_lines(run, sweep, series, stride, &lost);
     if (!lines->len) {
