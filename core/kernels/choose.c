@@ -31,6 +31,19 @@ const FxKernels *fx_kernels_choose(GError **error) {
     return &fx_kernels_scalar;
 }
 
+/* Many processors lower their clock for 512-bit instructions, which short vectors cannot repay. A
+ * set that was asked for by name is kept, so that each can be tested on small networks. */
+const FxKernels *fx_kernels_suit(const FxKernels *widest, size_t longest) {
+#if defined(__x86_64__)
+    const char *asked = g_getenv("FORNIX_SIMD");
+    if (widest->simd == FX_SIMD_AVX512 && longest <= (size_t)4 * FX_LANES && !(asked && *asked)) {
+        return &fx_kernels_avx2;
+    }
+#endif
+    (void)longest;
+    return widest;
+}
+
 guint64 fx_flush_denormals(void) {
     guint64 mode = 0;
 #if defined(__x86_64__)

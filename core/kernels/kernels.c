@@ -58,11 +58,16 @@ static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
 }
 
 static gboolean exceeds(const float *values, size_t count, float limit) {
-    uint32_t bits = 0;
-    for (size_t at = 0; at < count; at += FX_LANES) {
-        bits |= lanes_beyond(lanes_abs(lanes_load(values + at)), lanes_of(limit));
+    /* The bits of magnitudes order as their values do, with NaN above all. */
+    int32_t most = 0;
+    for (size_t at = 0; at < fx_padded(count); at++) {
+        int32_t bits;
+        memcpy(&bits, values + at, sizeof bits);
+        most = MAX(most, bits & INT32_MAX);
     }
-    return bits != 0;
+    float largest;
+    memcpy(&largest, &most, sizeof largest);
+    return !(largest <= limit);
 }
 
 static gboolean keep(float *kept, const float *values, uint32_t count) {

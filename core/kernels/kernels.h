@@ -14,10 +14,18 @@ static inline size_t fx_padded(size_t count) {
     return (count + FX_LANES - 1) / FX_LANES * FX_LANES;
 }
 
-/* The two may be the same. Single values are common, and not worth a call. */
+/* The two are the same or do not overlap. Short vectors are common, and not worth a call. */
 static inline void fx_copy_floats(float *to, const float *from, size_t count) {
     if (count == 1) {
         *to = *from;
+    } else if (count - 2 < 2) {
+        memmove(to, from, 2 * sizeof(float));
+        to[count - 1] = from[count - 1];
+    } else if (count - 4 < 28) {
+        for (size_t at = 0; at < count - 4; at += 4) {
+            memmove(to + at, from + at, 4 * sizeof(float));
+        }
+        memmove(to + count - 4, from + count - 4, 4 * sizeof(float));
     } else {
         memmove(to, from, count * sizeof(float));
     }
@@ -93,6 +101,8 @@ extern const FxKernels fx_kernels_scalar, fx_kernels_avx2, fx_kernels_avx512;
 
 /* The widest set that the CPU and FORNIX_SIMD allow. */
 const FxKernels *fx_kernels_choose(GError **error);
+/* The set to use in its place if no vector is longer than `longest`. */
+const FxKernels *fx_kernels_suit(const FxKernels *widest, size_t longest);
 
 /* Flushes denormal numbers to zero on this thread, and returns the mode to restore afterwards. */
 guint64 fx_flush_denormals(void);

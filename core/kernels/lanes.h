@@ -47,7 +47,9 @@ typedef struct {
 #define LANES_IN_FLIGHT 4U
 
 FX_INLINE __m256i lanes_mask(int count) {
-    return _mm256_cmpgt_epi32(_mm256_set1_epi32(count), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    static const int32_t ramp[FX_LANES + 8] = {-1, -1, -1, -1, -1, -1, -1, -1,
+                                               -1, -1, -1, -1, -1, -1, -1, -1};
+    return _mm256_loadu_si256((const __m256i *)(ramp + FX_LANES - count));
 }
 FX_INLINE Lanes lanes_of(float value) {
     return (Lanes){_mm256_set1_ps(value), _mm256_set1_ps(value)};

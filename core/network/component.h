@@ -25,6 +25,7 @@ struct FxComponent {
     GPtrArray *inputs; /* its bound fx_vector members */
     GPtrArray *read;   /* the members of its variables that the config names */
     GPtrArray *uses;
+    guint64 samples; /* of a profile */
     guint32 sizes[FX_OF_RECEIVER + 1]; /* by extent; 0 for any */
 };
 
@@ -57,6 +58,7 @@ static inline void *fx_component_member(const FxComponent *component, const fx_f
 
 /* Brings its parameters up to date, and returns the `self` to call it with. */
 static inline void *fx_component_ready(FxComponent *component) {
+    component->network->busy = component;
     if (component->live_count) {
         fx_component_evaluate(component);
     }

@@ -94,6 +94,7 @@ static void bind_constraint(FxNetwork *network, FxConstraint *constraint) {
     }
     if (methods->settle) {
         constraint->rows = fx_network_alloc(network, guint32, row_count(views[0]));
+        constraint->words = word_count(views[0]);
     }
     if (fx_component_bind(component) && methods->setup) {
         methods->setup(component->self, &constraint->context);
@@ -147,11 +148,13 @@ void fx_constraints_collect(const FxProjection *projection, GPtrArray *settling)
     }
 }
 
-static void forget_changes(const FxConstraint *constraint) {
-    for (guint i = 0; constraint->rows && i < constraint->context.count; i++) {
-        const FxStore *store = fx_store_of(constraint->context.synapses[i]);
-        for (gsize word = 0; word < word_count(&store->view); word++) {
-            store->changed[word] = 0;
+static inline void forget_changes(const FxConstraint *constraint) {
+    const gsize words = constraint->words;
+    for (guint i = 0; words && i < constraint->context.count; i++) {
+        guint64 *changed = fx_store_of(constraint->context.synapses[i])->changed;
+        changed[0] = 0;
+        if (words > 1) {
+            memset(changed, 0, words * sizeof *changed);
         }
     }
 }
@@ -160,7 +163,7 @@ static void settle(FxConstraint *constraint) {
     const fx_constraint *context = &constraint->context;
     guint32 count = 0;
     gboolean locked = TRUE;
-    for (gsize word = 0; word < word_count(context->synapses[0]); word++) {
+    for (gsize word = 0; word < constraint->words; word++) {
         guint64 bits = 0;
         for (guint i = 0; i < context->count; i++) {
             const FxStore *store = fx_store_of(context->synapses[i]);

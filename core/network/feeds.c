@@ -89,11 +89,8 @@ void fx_feeds_weigh(FxFeeds *feeds) {
     list_active(feeds, TRUE);
     feeds->whole_count = feeds->active_count;
     list_active(feeds, FALSE);
-    gboolean small = feeds->brief && feeds->size <= FX_SMALL;
-    for (guint32 i = 0; small && i < feeds->active_count; i++) {
-        small = fx_sends_small(feeds->active[i]);
-    }
-    feeds->gather = small ? fx_small_paths(feeds->network->kernels)->gather : fx_feeds_gather;
+    feeds->gather = feeds->brief ? fx_small_paths(feeds->network->kernels)->choose_gather(feeds)
+                                 : fx_feeds_gather;
 }
 
 gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
@@ -102,6 +99,7 @@ gboolean fx_projection_transmit(FxNetwork *network, FxProjection *projection) {
     const FxVector *pre = &projection->pre;
     FxComponent *component = projection->part.component;
     const fx_vector *gate = projection->layout.gate;
+    network->busy = component;
     gboolean stale = projection->version != store->owner->version;
     if (gate && store->owner == store) {
         stale |= kernels->keep(store->gates, gate->values, gate->size);

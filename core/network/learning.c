@@ -10,7 +10,7 @@ typedef struct {
     GPtrArray *settling;
 } Learning;
 
-static void apply_rule(FxProjection *projection) {
+static inline void apply_rule(FxProjection *projection) {
     FxStore *store = projection->store;
     if (store->locked || store->owner->locked) {
         return;
@@ -44,6 +44,7 @@ static void run_learn(void *data) {
     if (learning->settling->len) {
         fx_constraints_settle(learning->settling);
     }
+    learning->network->busy = NULL;
 }
 
 /* A tag is the gates, then each input of the rule. */
@@ -120,6 +121,7 @@ static void run_commit(void *data) {
         }
         fx_constraints_settle(learning->settling);
     }
+    learning->network->busy = NULL;
     run_discard(data);
 }
 

@@ -123,6 +123,14 @@ static void build_signals(FxNetwork *network) {
     }
 }
 
+static guint32 largest_region(const FxNetwork *network) {
+    guint32 largest = 0;
+    for (guint i = 0; i < network->regions->len; i++) {
+        largest = MAX(largest, ((const FxRegion *)network->regions->pdata[i])->context.size);
+    }
+    return largest;
+}
+
 FxNetwork *fx_network_new(const FxNode *config, FxLoader *loader, FxDiagnostics *diagnostics) {
     g_autoptr(GError) error = NULL;
     const FxKernels *kernels = fx_kernels_choose(&error);
@@ -131,8 +139,6 @@ FxNetwork *fx_network_new(const FxNode *config, FxLoader *loader, FxDiagnostics 
         return NULL;
     }
     FxNetwork *network = g_new0(FxNetwork, 1);
-    fx_host_init(&network->host, kernels);
-    network->kernels = kernels;
     network->config = config;
     network->loader = loader;
     network->diagnostics = diagnostics;
@@ -160,6 +166,8 @@ FxNetwork *fx_network_new(const FxNode *config, FxLoader *loader, FxDiagnostics 
     }
     build_signals(network);
     fx_regions_build(network);
+    network->kernels = fx_kernels_suit(kernels, largest_region(network));
+    fx_host_init(&network->host, network->kernels);
     fx_projections_build(network);
     return network;
 }

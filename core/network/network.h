@@ -68,6 +68,7 @@ typedef struct {
     fx_constraint context;
     GPtrArray *views;
     guint32 *rows; /* scratch for `settle` */
+    gsize words;   /* in each FxStore.changed; 0 without `settle` */
 } FxConstraint;
 
 struct FxProjection {
@@ -169,6 +170,9 @@ struct FxNetwork {
     /* While running. */
     guint64 wiring_version; /* rises when a part's `live` may have changed */
     guint64 trial;          /* rises with each trial */
+    /* The plugin that is at work, or that the host works for; NULL between steps. */
+    FxComponent *volatile busy;
+    volatile gboolean being_born;
     char *failure;
     gboolean diverged;
     void (*after_cycle)(void *user);

@@ -4,7 +4,7 @@
 #include "network/component.h"
 #include "network/names.h"
 
-#include <string.h>
+#include <fornix/numeric.h>
 
 typedef struct {
     FxRegion *region;
@@ -39,15 +39,18 @@ typedef struct {
 
 enum { BRIEF_CYCLES = 2 };
 
-static void weigh(const Phase *phase) {
+__attribute__((noinline)) static void weigh(Phase *phase) {
+    phase->weighs = FALSE;
     for (guint i = 0; i < phase->update_count; i++) {
         for (guint k = 0; k < phase->updates[i].gathered; k++) {
-            fx_feeds_weigh(&phase->updates[i].feeds[k]);
+            FxFeeds *feeds = &phase->updates[i].feeds[k];
+            fx_feeds_weigh(feeds);
+            phase->weighs |= feeds->varies || feeds->gather == fx_feeds_gather;
         }
     }
 }
 
-static void plan(Phase *phase) {
+__attribute__((cold, noinline)) static void plan(Phase *phase) {
     phase->wiring_version = phase->network->wiring_version;
     for (guint i = 0; i < phase->clamp_count; i++) {
         Clamp *clamp = &phase->clamps[i];
@@ -68,18 +71,7 @@ static void plan(Phase *phase) {
     phase->weighs = TRUE;
 }
 
-static gboolean keeps_weighing(const Phase *phase) {
-    gboolean needed = FALSE;
-    for (guint i = 0; i < phase->update_count; i++) {
-        for (guint k = 0; k < phase->updates[i].gathered; k++) {
-            const FxFeeds *feeds = &phase->updates[i].feeds[k];
-            needed |= feeds->varies || feeds->gather == fx_feeds_gather;
-        }
-    }
-    return needed;
-}
-
-static void apply_clamp(FxNetwork *network, const Clamp *clamp) {
+static inline void apply_clamp(FxNetwork *network, const Clamp *clamp) {
     FxRegion *region = clamp->region;
     if (clamp->projection) {
         fx_projection_transmit(network, clamp->projection);
@@ -113,7 +105,7 @@ static inline void advance(const Update *update) {
     }
 }
 
-static void run_cycle(const Phase *phase) {
+FX_INLINE void run_cycle(const Phase *phase) {
     const Update *end = phase->updates + phase->update_count;
     if (phase->together) {
         for (const Update *update = phase->updates; update < end; update++) {
@@ -129,34 +121,60 @@ static void run_cycle(const Phase *phase) {
         }
     }
     if (phase->network->after_cycle) {
+        phase->network->busy = NULL;
         phase->network->after_cycle(phase->network->after_cycle_user);
     }
 }
 
-static void run_phase(void *data) {
-    Phase *phase = data;
+static inline void begin_phase(Phase *phase) {
     FxNetwork *network = phase->network;
     if (G_UNLIKELY(phase->wiring_version != network->wiring_version)) {
         plan(phase);
     }
-    for (const Clamp *clamp = phase->clamps; clamp < phase->clamps + phase->clamp_count; clamp++) {
+    const Clamp *end = phase->clamps + phase->clamp_count;
+    for (const Clamp *clamp = phase->clamps; clamp < end; clamp++) {
         if (clamp->applies) {
             apply_clamp(network, clamp);
         }
     }
     if (phase->weighs) {
         weigh(phase);
-        phase->weighs = keeps_weighing(phase);
     }
-    guint64 cycles = phase->cycles.expr ? fx_count(network, &phase->cycles, phase->cycles_node)
-                                        : (guint64)(gint64)phase->cycles.constant;
-    for (; cycles && phase->update_count; cycles--) {
+}
+
+static inline void end_phase(const Phase *phase) {
+    phase->network->busy = NULL;
+    if (phase->snapshot) {
+        const FxCopy *copy = (const FxCopy *)phase->snapshot->copies->data;
+        for (guint left = phase->snapshot->copies->len; left; left--, copy++) {
+            fx_copy_floats(copy->to, copy->from, copy->bytes / sizeof(float));
+        }
+    }
+}
+
+/* The commonest phases have functions of their own, since in a small network the loops cost as
+ * much as the work. */
+static void run_clamps(void *data) {
+    begin_phase(data);
+    end_phase(data);
+}
+
+static void run_one_cycle(void *data) {
+    begin_phase(data);
+    run_cycle(data);
+    end_phase(data);
+}
+
+static void run_cycles(void *data) {
+    Phase *phase = data;
+    begin_phase(phase);
+    guint64 cycles = phase->cycles.expr
+                         ? fx_count(phase->network, &phase->cycles, phase->cycles_node)
+                         : (guint64)(gint64)phase->cycles.constant;
+    for (; cycles; cycles--) {
         run_cycle(phase);
     }
-    for (guint i = 0; phase->snapshot && i < phase->snapshot->copies->len; i++) {
-        const FxCopy *copy = &g_array_index(phase->snapshot->copies, FxCopy, i);
-        fx_copy_floats(copy->to, copy->from, copy->bytes / sizeof(float));
-    }
+    end_phase(phase);
 }
 
 static gboolean compile_clamp(FxNetwork *network, const FxNode *node, Clamp *clamp) {
@@ -252,5 +270,6 @@ FxOp fx_op_phase(FxNetwork *network, const FxNode *step, FxTrialSoFar *trial) {
         phase->snapshot = snapshot;
         g_ptr_array_add(trial->phases, snapshot);
     }
-    return (FxOp){run_phase, phase};
+    const gboolean once = !phase->cycles.expr && phase->cycles.constant == 1;
+    return (FxOp){!phase->update_count ? run_clamps : once ? run_one_cycle : run_cycles, phase};
 }

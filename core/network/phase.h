@@ -10,6 +10,8 @@ typedef struct {
     float factor; /* all gains together; 0 if it is not to transmit */
 } FxFeed;
 
+typedef void (*FxGather)(struct FxFeeds *feeds);
+
 /* The projections into one port, at the gains of one step. */
 typedef struct FxFeeds {
     FxNetwork *network;
@@ -19,7 +21,7 @@ typedef struct FxFeeds {
     gboolean varies; /* so the factors are worked out each time */
     gboolean mixed;  /* the port holds their sum as of the last cycle of this phase */
     gboolean brief;  /* used for so few cycles that keeping their outputs is not worth while */
-    void (*gather)(struct FxFeeds *feeds); /* fx_feeds_gather, or a shortcut */
+    FxGather gather; /* fx_feeds_gather, or a shortcut */
     guint64 wiring_version;
     /* Those that transmit: first those that fill the whole port, then those that fill a range. */
     FxProjection **active;

@@ -2,7 +2,7 @@
 
 #include "kernels/lanes.h"
 
-enum { HALF = 64, GROUPS = FX_SMALL / FX_LANES };
+enum { HALF = 64, FEW_SENDERS = 12, GROUPS = FX_SMALL / FX_LANES };
 
 /* A bit for each unit that is not silent. */
 typedef struct {
@@ -20,6 +20,9 @@ FX_INLINE uint64_t active_among(const float *values, uint32_t count) {
 }
 
 FX_INLINE Active active_in(const float *values, uint32_t count) {
+    if (count <= FX_LANES) {
+        return (Active){lanes_differ(lanes_load_part(values, count), lanes_of(0)), 0};
+    }
     if (count <= HALF) {
         return (Active){active_among(values, count), 0};
     }
@@ -138,13 +141,20 @@ FX_INLINE void add_scattered(Lanes *total, size_t groups, const FxProjection *pr
     }
 }
 
-FX_INLINE void gather_groups(const FxFeeds *feeds, size_t groups) {
+FX_INLINE FxProjection *begin_sending(const FxFeeds *feeds, guint32 i) {
+    FxProjection *projection = feeds->active[i];
+    feeds->network->busy = projection->part.component;
+    return projection;
+}
+
+FX_INLINE void gather_groups(FxFeeds *feeds, size_t groups) {
     Lanes total[GROUPS];
+    feeds->port->feeds = feeds;
     for (size_t g = 0; g < groups; g++) {
         total[g] = lanes_of(0);
     }
     for (guint32 i = 0; i < feeds->active_count; i++) {
-        FxProjection *projection = feeds->active[i];
+        FxProjection *projection = begin_sending(feeds, i);
         FxStore *store = projection->store;
         const Lanes factor = lanes_of(feeds->factors[i]);
         if (fx_store_reversed(store)) {
@@ -166,17 +176,58 @@ FX_INLINE void gather_groups(const FxFeeds *feeds, size_t groups) {
     }
 }
 
-static __attribute__((noinline)) void gather_wide(const FxFeeds *feeds) {
+static void gather_wide(FxFeeds *feeds) {
     gather_groups(feeds, MIN(fx_padded(feeds->size) / FX_LANES, GROUPS));
 }
 
-static void gather(FxFeeds *feeds) {
+static void gather_narrow(FxFeeds *feeds) { gather_groups(feeds, 1); }
+
+/* With so few senders, finding the silent ones costs more than adding their zeros. */
+static void gather_few(FxFeeds *feeds) {
+    Lanes total = lanes_of(0);
     feeds->port->feeds = feeds;
-    if (feeds->size <= FX_LANES) {
-        gather_groups(feeds, 1);
-    } else {
-        gather_wide(feeds);
+    for (guint32 i = 0; i < feeds->active_count; i++) {
+        const FxProjection *projection = begin_sending(feeds, i);
+        const FxSynapses *synapses = &projection->store->synapses;
+        const float *weights = synapses->planes[projection->store->effective];
+        const float *pre = projection->pre.values;
+        Lanes sum = lanes_of(0);
+        for (const float *end = pre + projection->pre.size; pre < end; pre++, weights += FX_LANES) {
+            sum = lanes_add_product(sum, lanes_of(*pre), lanes_load(weights));
+        }
+        sum = synapses->scaled ? lanes_mul(sum, lanes_load(synapses->scale)) : sum;
+        total = lanes_add_product(total, lanes_of(feeds->factors[i]), sum);
     }
+    lanes_store(feeds->port->input, total);
+}
+
+static gboolean sends_small(const FxProjection *projection) {
+    const FxStore *store = projection->store;
+    const gboolean full =
+        store->owner->synapses.stride && store->view.receivers == projection->to->context.size;
+    return store->view.senders <= FX_SMALL &&
+           store->view.banks <= FX_LANES && !projection->sends_changes &&
+           !projection->part.component->plugin->methods.projection.transmit &&
+           (fx_store_reversed(store) ? full && !store->gated : full || !store->gated);
+}
+
+static gboolean has_few_senders(const FxFeeds *feeds, const FxStore *store) {
+    return store->view.senders <= FEW_SENDERS && store->view.receivers == feeds->size &&
+           store->synapses.stride == FX_LANES && !store->gated;
+}
+
+static FxGather choose_gather(const FxFeeds *feeds) {
+    gboolean few = TRUE;
+    for (guint32 i = 0; i < feeds->active_count; i++) {
+        if (!sends_small(feeds->active[i])) {
+            return fx_feeds_gather;
+        }
+        few = few && has_few_senders(feeds, feeds->active[i]->store);
+    }
+    return feeds->size > FX_SMALL   ? fx_feeds_gather
+           : feeds->size > FX_LANES ? gather_wide
+           : few                    ? gather_few
+                                    : gather_narrow;
 }
 
 FX_INLINE void add_to_rows(float *column, size_t stride, const float *pre, uint64_t bits,
@@ -244,4 +295,4 @@ static void outer(fx_synapses *view, const fx_outer *change) {
     }
 }
 
-const FxSmallPaths FOR_THIS_SET(fx_small) = {gather, outer};
+const FxSmallPaths FOR_THIS_SET(fx_small) = {choose_gather, outer};

@@ -8,8 +8,8 @@
 #define FX_SMALL 128U /* units at either end */
 
 typedef struct {
-    /* Fills a port in one pass, keeping nothing. Only for projections that fx_sends_small. */
-    void (*gather)(FxFeeds *feeds);
+    /* A way to fill the port in one pass that keeps nothing; fx_feeds_gather if there is none. */
+    FxGather (*choose_gather)(const FxFeeds *feeds);
     /* The `outer` service. It passes what is not small on to fx_store_outer. */
     void (*outer)(fx_synapses *view, const fx_outer *change);
 } FxSmallPaths;
@@ -24,14 +24,4 @@ static inline const FxSmallPaths *fx_small_paths(const FxKernels *kernels) {
 #endif
     (void)kernels;
     return &fx_small_scalar;
-}
-
-static inline gboolean fx_sends_small(const FxProjection *projection) {
-    const FxStore *store = projection->store;
-    const gboolean full =
-        store->owner->synapses.stride && store->view.receivers == projection->to->context.size;
-    return store->view.senders <= FX_SMALL && projection->to->context.size <= FX_SMALL &&
-           store->view.banks <= FX_LANES && !projection->sends_changes &&
-           !projection->part.component->plugin->methods.projection.transmit &&
-           (fx_store_reversed(store) ? full && !store->gated : full || !store->gated);
 }

@@ -108,6 +108,6 @@ static inline void fx_item_load(FxItem *item, const FxColumn *column, guint32 ro
     if (!column || item->size == 1) {
         item->values[0] = column ? column->values[row] : (float)row;
     } else {
-        memcpy(item->values, column->values + (gsize)row * item->size, item->size * sizeof(float));
+        fx_copy_floats(item->values, column->values + (gsize)row * item->size, item->size);
     }
 }

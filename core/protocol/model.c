@@ -110,6 +110,7 @@ void fx_model_free(FxModel *model) {
 const FxModelInfo *fx_model_info(const FxModel *model) { return &model->info; }
 
 void fx_model_birth(FxModel *model, guint64 seed, guint64 subject) {
+    model->network->being_born = TRUE;
     fx_network_seed(model->network, seed, subject);
     fx_state_birth(model->state, seed, subject);
     fx_datasets_birth(model);
@@ -117,6 +118,8 @@ void fx_model_birth(FxModel *model, guint64 seed, guint64 subject) {
     if (!model->network->failure) {
         fx_interventions_apply(model, model->interventions);
     }
+    model->network->busy = NULL;
+    model->network->being_born = FALSE;
 }
 
 FxOutcome fx_model_run(FxModel *model, const FxSubject *subject, char **why) {

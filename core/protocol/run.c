@@ -76,6 +76,7 @@ static void run_one(Sequence *sequence) {
     for (guint i = 0; i < trials->observed->len; i++) {
         fx_measure_observe(trials->observed->pdata[i]);
     }
+    model->network->busy = NULL;
     if (sequence->records_trials) {
         fx_recordings_write(model, sequence->stage->recordings[FX_EACH_TRIAL]);
     }
@@ -96,6 +97,7 @@ static void close_window(FxModel *model, const FxStage *stage) {
             write_row(model, stage, stage->progress->steps, measure->name, *measure->latest);
         }
     }
+    model->network->busy = NULL;
     if (trials->then.run) {
         trials->then.run(trials->then.data);
     }
@@ -167,6 +169,7 @@ static void prepare_pass(FxModel *model, const FxStage *stage) {
         refresh_watched(model);
         fx_dataset_make(stage->made->pdata[i]);
     }
+    model->network->busy = NULL;
     refresh_watched(model);
 }
 

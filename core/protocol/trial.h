@@ -26,5 +26,6 @@ static inline void fx_ops_run(const FxOp *op) {
 static inline void fx_trial_run(FxNetwork *network, const FxTrial *trial) {
     network->trial++;
     fx_ops_run(trial->ops);
+    network->busy = NULL;
     fx_network_check_activity(network);
 }
