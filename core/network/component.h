@@ -25,7 +25,7 @@ struct FxComponent {
     GPtrArray *inputs; /* its bound fx_vector members */
     GPtrArray *read;   /* the members of its variables that the config names */
     GPtrArray *uses;
-    guint64 samples; /* of a profile */
+    guint64 samples;                   /* of a profile */
     guint32 sizes[FX_OF_RECEIVER + 1]; /* by extent; 0 for any */
 };
 

@@ -205,8 +205,8 @@ static gboolean sends_small(const FxProjection *projection) {
     const FxStore *store = projection->store;
     const gboolean full =
         store->owner->synapses.stride && store->view.receivers == projection->to->context.size;
-    return store->view.senders <= FX_SMALL &&
-           store->view.banks <= FX_LANES && !projection->sends_changes &&
+    return store->view.senders <= FX_SMALL && store->view.banks <= FX_LANES &&
+           !projection->sends_changes &&
            !projection->part.component->plugin->methods.projection.transmit &&
            (fx_store_reversed(store) ? full && !store->gated : full || !store->gated);
 }

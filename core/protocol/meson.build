@@ -7,6 +7,7 @@ core_sources += files(
   'items.c',
   'measure.c',
   'model.c',
+  'profile.c',
   'recording.c',
   'room.c',
   'rows.c',

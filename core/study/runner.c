@@ -31,6 +31,7 @@ typedef struct {
     const FxCondition *condition; /* that the model was built for */
     FxNode *config;
     FxModel *model;
+    FxSampler *sampler;
     char *folder;
     GHashTable *series; /* FxSeries, keyed by the addresses of the model's names */
     GString *records;
@@ -56,7 +57,7 @@ static gboolean backlog_store(void *user, const char *records, gsize length, GEr
 }
 
 FxWork fx_backlog_work(FxBacklog *backlog) {
-    return (FxWork){backlog_take, backlog_store, backlog};
+    return (FxWork){backlog_take, backlog_store, backlog, NULL};
 }
 
 static guint hash_addresses(gconstpointer key) {
@@ -91,6 +92,7 @@ static void take_row(void *user, const char *stage, guint64 step, const char *me
 
 static void drop_model(Worker *worker) {
     g_hash_table_remove_all(worker->series);
+    g_clear_pointer(&worker->sampler, fx_sampler_stop);
     g_clear_pointer(&worker->model, fx_model_free);
     g_clear_pointer(&worker->config, fx_node_free);
     g_clear_pointer(&worker->folder, g_free);
@@ -111,11 +113,14 @@ static gboolean build_model(Worker *worker, const FxCondition *condition, GError
     if (runner->folder) {
         worker->folder = g_build_filename(runner->folder, condition->folder, NULL);
     }
-    if (fx_diagnostics_check(diagnostics, error)) {
-        return TRUE;
+    if (!fx_diagnostics_check(diagnostics, error)) {
+        (*error)->code = FX_ERROR_RUN; /* the input was sound when the run began */
+        return FALSE;
     }
-    (*error)->code = FX_ERROR_RUN; /* the input was sound when the run began */
-    return FALSE;
+    if (runner->work.profile) {
+        worker->sampler = fx_sampler_start(runner->work.profile, worker->model, error);
+    }
+    return worker->sampler || !runner->work.profile;
 }
 
 static gboolean run_subject(Worker *worker, guint64 position, GError **error) {

@@ -1,6 +1,7 @@
 /* Running subjects on threads. */
 #pragma once
 
+#include "protocol/profile.h"
 #include "study/journal.h"
 #include "study/study.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     gboolean (*take)(void *user, guint64 *position);
     gboolean (*store)(void *user, const char *records, gsize length, GError **error);
     void *user;
+    FxProfile *profile; /* or NULL */
 } FxWork;
 
 /* The subjects of a shard that a journal still lacks. */

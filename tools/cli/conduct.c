@@ -1,5 +1,6 @@
 #include "conduct.h"
 
+#include "profile.h"
 #include "progress.h"
 #include "show.h"
 
@@ -68,9 +69,11 @@ static void watch(FxRunner *runner, FxWork work, FxFolder *folder, gboolean quie
     fx_progress_end(&progress);
 }
 
-gboolean fx_conduct(FxFolder *folder, const FxOptions *options, GError **error) {
+gboolean fx_conduct(FxFolder *folder, const FxOptions *options, FxProfile *profile,
+                    GError **error) {
     FxBacklog backlog = {folder->journal, folder->shard, 0, folder->study->positions};
-    const FxWork work = fx_backlog_work(&backlog);
+    FxWork work = fx_backlog_work(&backlog);
+    work.profile = profile;
     g_atomic_int_set(&stop, FALSE);
     if (fx_cluster) {
         fx_cluster->begin(folder->study);
@@ -113,6 +116,9 @@ int fx_conclude(FxFolder *folder, const FxOptions *options) {
 }
 
 int fx_run_study(FxStudy *study, const FxOptions *options, const char *name) {
+    if (options->profile && fx_cluster) {
+        return fx_cli_usage("--profile sees one process only; use it with 'fornix'");
+    }
     g_autofree char *command = fx_options_command(options, name);
     FxFolderPlan plan = {options->out, command, FX_FOLDER_NEW, options->shard};
     if (options->resume || options->overwrite) {
@@ -136,10 +142,13 @@ int fx_run_study(FxStudy *study, const FxOptions *options, const char *name) {
         fprintf(stderr, "Resuming after %" G_GUINT64_FORMAT " of %" G_GUINT64_FORMAT " subjects.\n",
                 fx_journal_count(folder->journal), fx_folder_capacity(folder));
     }
-    const int status =
-        fx_conduct(folder, options, &error) ? fx_conclude(folder, options) : fx_cli_fail(error);
+    g_autoptr(FxProfile) profile = options->profile ? fx_profile_new() : NULL;
+    const int status = fx_conduct(folder, options, profile, &error) ? fx_conclude(folder, options)
+                                                                    : fx_cli_fail(error);
     if (status != FX_EXIT_DONE) {
         tell_what_is_kept(folder);
+    } else if (profile) {
+        fx_show_profile(profile);
     }
     return status;
 }

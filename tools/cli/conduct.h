@@ -2,6 +2,7 @@
 #pragma once
 
 #include "options.h"
+#include "protocol/profile.h"
 
 /* Workers in other processes. */
 typedef struct {
@@ -13,8 +14,9 @@ typedef struct {
 /* NULL unless the program sets it. */
 extern const FxCluster *fx_cluster;
 
-/* Runs the subjects that the folder lacks. After Ctrl-C it does not return. */
-gboolean fx_conduct(FxFolder *folder, const FxOptions *options, GError **error);
+/* Runs the subjects that the folder lacks. `profile` may be NULL. After Ctrl-C it does not
+ * return. */
+gboolean fx_conduct(FxFolder *folder, const FxOptions *options, FxProfile *profile, GError **error);
 /* Writes the tables of a folder that has all its subjects, and prints them. Gives the exit status.
  */
 int fx_conclude(FxFolder *folder, const FxOptions *options);

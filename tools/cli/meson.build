@@ -5,6 +5,7 @@ cli_sources = files(
   'conduct.c',
   'crash.c',
   'options.c',
+  'profile.c',
   'progress.c',
   'run.c',
   'show.c',

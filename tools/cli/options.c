@@ -50,6 +50,8 @@ static GArray *entries_for(guint sets, FxOptions *options, char **jobs, char **s
             "Finish the run in --out, or start it if there is none")},
         {FX_OPTIONS_OUT, FLAG("overwrite", &options->overwrite,
             "Replace an earlier run in --out")},
+        {FX_OPTIONS_PARTS, FLAG("profile", &options->profile,
+            "Show the time spent in each region, projection and rule")},
         {FX_OPTIONS_ALWAYS, FX_PLUGIN_PATH_OPTION(&options->plugin_path)},
         {FX_OPTIONS_ALWAYS, FLAG("quiet", &options->quiet,
             "Print only problems and verdicts")},

@@ -13,7 +13,7 @@ typedef enum {
     FX_OPTIONS_COMPARE = 1 << 3, /* --measure, --step, --baseline, --best */
     FX_OPTIONS_JOBS = 1 << 4,    /* --jobs */
     FX_OPTIONS_OUT = 1 << 5,     /* --out, --overwrite */
-    FX_OPTIONS_PARTS = 1 << 6,   /* --resume, --shard */
+    FX_OPTIONS_PARTS = 1 << 6,   /* --resume, --shard, --profile */
     FX_OPTIONS_ALWAYS = 1 << 7   /* --plugin-path, --quiet */
 } FxOptionSet;
 
@@ -29,7 +29,7 @@ typedef struct {
     FxRequest request; /* for the first operand */
     GStrv plugin_path;
     char *out;
-    gboolean resume, overwrite, quiet;
+    gboolean resume, overwrite, profile, quiet;
     guint jobs; /* 0 if not given */
     FxShard shard;
     FxLoader *loader;

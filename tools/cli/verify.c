@@ -114,8 +114,9 @@ static guint runnable_claims(const FxStudy *study) {
 static void verify(FxStudy *study, const FxOptions *options, guint *counts) {
     g_autoptr(GError) error = NULL;
     g_autoptr(FxFolder) folder = fx_folder_open(study, &(FxFolderPlan){0}, &error);
-    g_autoptr(FxResults) results =
-        folder && fx_conduct(folder, options, &error) ? fx_folder_complete(folder, &error) : NULL;
+    g_autoptr(FxResults) results = folder && fx_conduct(folder, options, NULL, &error)
+                                       ? fx_folder_complete(folder, &error)
+                                       : NULL;
     if (!results) {
         fprintf(stderr, "%s: %s\n", study->path, error->message);
         counts[FX_FAIL] += runnable_claims(study);

@@ -1,0 +1,148 @@
+#!/usr/bin/env python3
+"""Measures Fornix's CPU time and peak memory, alone or beside another program."""
+
+import argparse
+import shlex
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from timing import Command, side_by_side
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+
+
+class Workload(NamedTuple):
+    config: str
+    subjects: int
+    settings: tuple[str, ...] = ()
+
+    def with_settings(self, *more: str) -> "Workload":
+        return self._replace(settings=self.settings + more)
+
+
+WORKLOADS = {
+    "schema": Workload("schema/learn.cfg", 40),
+    "schema-flat": Workload("schema/flat-epochs.cfg", 8),
+    "theremin": Workload("theremin/ab-ac.cfg", 4),
+    "dual-network": Workload("dual-network/extract.cfg", 10),
+    "pavlov": Workload("pavlov/xor.cfg", 500),
+    "gating": Workload("gating/learn.cfg", 1000),
+}
+RAT = Workload("scale/rat-hippocampus.cfg", 1)
+
+
+def command_of(workload: Workload, options: argparse.Namespace, jobs: int = 1) -> Command:
+    command = [options.fornix, "run", str(ROOT / "configs" / workload.config), "--quiet"]
+    command += ["--jobs", str(jobs), "--subjects", str(workload.subjects)]
+    for setting in (*workload.settings, *options.set):
+        command += ["--set", setting]
+    return command
+
+
+def chosen(name: str, options: argparse.Namespace) -> Workload:
+    workload = WORKLOADS[name]
+    return workload._replace(subjects=options.subjects or workload.subjects)
+
+
+def show(*cells: object) -> None:
+    first, *rest = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"{first:<18}" + "".join(f"{cell:>11}" for cell in rest), flush=True)
+
+
+def models(options: argparse.Namespace) -> None:
+    show("workload", "subjects", "CPU s", "peak MB")
+    for name in options.names or WORKLOADS:
+        workload = chosen(name, options)
+        (cost,) = side_by_side([command_of(workload, options)], options.rounds)
+        show(name, workload.subjects, cost.cpu, cost.megabytes)
+
+
+def compare(workload: Workload, other: Command, options: argparse.Namespace) -> None:
+    other = [word.replace("{subjects}", str(workload.subjects)) for word in other]
+    ours, theirs = side_by_side([command_of(workload, options), other], options.rounds)
+    show(f"{workload.subjects} subjects", "CPU s", "peak MB")
+    show("Fornix", ours.cpu, ours.megabytes)
+    show("other", theirs.cpu, theirs.megabytes)
+    show("Fornix / other", f"{ours.cpu / theirs.cpu:.3g}", ours.megabytes / theirs.megabytes)
+
+
+def against(options: argparse.Namespace) -> None:
+    compare(chosen(options.name, options), shlex.split(options.command), options)
+
+
+def numpy(options: argparse.Namespace) -> None:
+    script = [sys.executable, str(HERE / "schema_numpy.py"), "--subjects", "{subjects}"]
+    compare(chosen("schema", options), script, options)
+
+
+def threads(options: argparse.Namespace) -> None:
+    show("workload", "1 job, s", f"{options.jobs} jobs, s", "speed-up")
+    for name in options.names or WORKLOADS:
+        commands = [command_of(chosen(name, options), options, jobs) for jobs in (1, options.jobs)]
+        one, many = side_by_side(commands, options.rounds)
+        show(name, one.wall, many.wall, one.wall / many.wall)
+
+
+def growth(options: argparse.Namespace) -> None:
+    gating = WORKLOADS["gating"]._replace(subjects=10)
+    trials = "protocol.training.trials"
+    brief = gating.with_settings(f"{trials}=100", "protocol.training.every=10")
+    pairs = {
+        "units": [RAT.with_settings(f"params.scale={scale}") for scale in (0.1, 1)],
+        "trials": [gating.with_settings(f"{trials}={count}") for count in (100_000, 1_000_000)],
+        "subjects": [brief._replace(subjects=count) for count in (10_000, 100_000)],
+    }
+    show("ten times the", "CPU s", "then", "ratio", "peak MB", "then", "ratio")
+    for name, pair in pairs.items():
+        small, large = side_by_side([command_of(each, options) for each in pair], options.rounds)
+        times = (small.cpu, large.cpu, large.cpu / small.cpu)
+        show(name, *times, small.megabytes, large.megabytes, large.megabytes / small.megabytes)
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 up")
+    return int(text)
+
+
+def workload_name(text: str) -> str:
+    if text not in WORKLOADS:
+        raise argparse.ArgumentTypeError(f"'{text}' is none of {', '.join(WORKLOADS)}")
+    return text
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.set_defaults(set=[])
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    summaries = {
+        models: "each model's entry config, on one thread",
+        against: "one workload beside a command of yours",
+        numpy: "the schema workload beside the same model in NumPy",
+        threads: "the speed-up from several threads",
+        growth: "time and memory at ten times the units, trials and subjects",
+    }
+    for action, summary in summaries.items():
+        sub = commands.add_parser(action.__name__, help=summary, description=summary)
+        sub.set_defaults(action=action)
+        sub.add_argument("--fornix", default=str(ROOT / "build/fornix"), help="the program to time")
+        sub.add_argument("--rounds", type=positive, default=5, help="runs of each (default: 5)")
+        if action is not growth:
+            sub.add_argument("--subjects", type=positive, help="in place of the workload's own")
+        if action in (models, against, threads):
+            sub.add_argument("--set", action="append", default=[], metavar="PATH=VALUE")
+        if action in (models, threads):
+            sub.add_argument("names", nargs="*", type=workload_name, help=", ".join(WORKLOADS))
+        if action is threads:
+            sub.add_argument("--jobs", type=positive, default=2)
+        if action is against:
+            sub.add_argument("name", type=workload_name, help=", ".join(WORKLOADS))
+            sub.add_argument("command", help="run without a shell; {subjects} is filled in")
+    return parser.parse_args()
+
+
+if __name__ == "__main__":
+    given = parse()
+    given.action(given)
