@@ -32,6 +32,16 @@ static const char *folder_problem(const char *folder) {
     return access(folder, R_OK | X_OK) == 0 ? NULL : g_strerror(errno);
 }
 
+static gboolean holds_a_library(const char *path) {
+    g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
+    for (const char *file; folder && (file = g_dir_read_name(folder));) {
+        if (g_str_has_suffix(file, ".so")) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
 static void close_plugin(gpointer plugin) { fx_plugin_close(plugin); }
 
 FxLoader *fx_loader_new(const char *const *folders, GError **error) {
@@ -43,7 +53,8 @@ FxLoader *fx_loader_new(const char *const *folders, GError **error) {
     for (; folders && *folders; folders++) {
         const char *problem = folder_problem(*folders);
         if (problem) {
-            g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "plugin path '%s': %s", *folders, problem);
+            g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "plugin path '%s': %s%s", *folders,
+                        problem, strchr(*folders, ':') ? "; name each folder on its own" : "");
             return NULL;
         }
         add_folder(loader, *folders);
@@ -115,8 +126,8 @@ static void report_unknown(FxLoader *loader, const char *name, enum fx_kind kind
         const char *folder = loader->folders->pdata[i];
         const char *problem = folder_problem(folder);
         g_string_append_printf(searched, "%s%s", i ? ", " : "", folder);
-        if (problem) {
-            g_string_append_printf(searched, " [%s]", problem);
+        if (problem || !holds_a_library(folder)) {
+            g_string_append_printf(searched, " [%s]", problem ? problem : "holds no .so file");
         }
     }
     g_set_error(error, FX_ERROR, FX_ERROR_INPUT,

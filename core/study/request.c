@@ -160,10 +160,20 @@ static void put_comparing(FxNode *root, const FxRequest *request, FxDiagnostics 
     }
 }
 
+/* A first recording or intervention is as easy to add as a second. */
+static void open_section(FxNode *root, const char *assignment) {
+    for (const char *const *key = fx_model_keys; *key; key++) {
+        if (g_str_has_prefix(assignment, *key) && assignment[strlen(*key)] == '.') {
+            fx_node_ensure_group(root, *key);
+        }
+    }
+}
+
 void fx_request_apply(const FxRequest *request, FxNode *root, FxLoader *loader, GPtrArray *notes,
                       FxDiagnostics *diagnostics) {
     g_autoptr(FxNode) before = fx_node_copy(root);
     for (GStrv assignment = request->set; assignment && *assignment; assignment++) {
+        open_section(root, *assignment);
         fx_config_set(root, *assignment, "--set", diagnostics);
     }
     fx_settings_shed(root, before, loader, notes);

@@ -187,6 +187,26 @@ guint fx_grid_coordinate(const GPtrArray *axes, guint axis, guint point) {
     return point % ((FxAxis *)axes->pdata[axis])->count;
 }
 
+gboolean fx_grid_is_edge(const GPtrArray *axes, guint point) {
+    gboolean is_edge = FALSE;
+    for (guint i = 0; i < axes->len; i++) {
+        const FxAxis *axis = axes->pdata[i];
+        const double own = g_ascii_strtod(axis->values[fx_grid_coordinate(axes, i, point)], NULL);
+        gboolean numeric = TRUE;
+        gboolean below = FALSE;
+        gboolean above = FALSE;
+        for (GStrv value = axis->values; *value; value++) {
+            char *end = NULL;
+            const double other = g_ascii_strtod(*value, &end);
+            numeric &= !*end;
+            below |= other < own;
+            above |= other > own;
+        }
+        is_edge |= numeric && below != above;
+    }
+    return is_edge;
+}
+
 char *fx_grid_name(const GPtrArray *axes, guint point) {
     GString *name = g_string_new(NULL);
     for (guint i = 0; i < axes->len; i++) {

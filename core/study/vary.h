@@ -17,6 +17,8 @@ GPtrArray *fx_axes_read(const FxNode *vary, FxDiagnostics *diagnostics);
 guint fx_grid_size(const GPtrArray *axes);
 /* Which of an axis's values a point has. */
 guint fx_grid_coordinate(const GPtrArray *axes, guint axis, guint point);
+/* Whether the point has the least or the greatest value of some axis of numbers. */
+gboolean fx_grid_is_edge(const GPtrArray *axes, guint point);
 /* As "open=0.1:rate=2"; "" without axes. */
 char *fx_grid_name(const GPtrArray *axes, guint point);
 gboolean fx_grid_apply(const GPtrArray *axes, guint point, FxNode *config,

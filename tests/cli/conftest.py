@@ -93,6 +93,13 @@ def compile_plugin(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def on_demand():
+    """For a test that is too long for every commit."""
+    if not os.environ.get("FORNIX_SLOW"):
+        pytest.skip("takes long; FORNIX_SLOW=1 runs it")
+
+
+@pytest.fixture(scope="session")
 def shared():
     """Other people's files, which are no part of the project."""
     folder = Path(os.environ.get("FORNIX_SHARED", ROOT.parent / "shared"))

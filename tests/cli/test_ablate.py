@@ -131,6 +131,14 @@ def test_each_rule_at_its_own_best_rate(fornix, tmp_path):
     assert "each at its best point" in done.stdout and "6 of 6 diverged" in done.stdout
 
 
+@pytest.mark.parametrize("rates, at_edge", [("0.01,0.02,0.001", True), ("0.3,0.001,300", False)])
+def test_a_best_point_at_an_edge_of_the_grid_is_named(fornix, tmp_path, rates, at_edge):
+    toy.write(tmp_path)
+    options = f"--vary params.rate={rates} --measure test.error --best lowest"
+    said = fornix("run", "toy.cfg", *options.split()).stdout
+    assert ("may do better" in said) == said.endswith("may do better: rate=0.02\n") == at_edge
+
+
 @pytest.mark.parametrize(
     "options, cause",
     [

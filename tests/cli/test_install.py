@@ -70,20 +70,27 @@ def test_shipped_configs_can_be_named_unless_the_user_has_that_folder(prefix, tm
     assert "shipped" not in fornix("check", "tutorial/blocking.cfg", status=2).stderr
 
 
-def test_a_prefix_may_have_spaces(prefix, tmp_path):
+def test_a_new_project_builds_against_a_prefix_with_spaces(prefix, tmp_path):
     odd = shutil.copytree(prefix, tmp_path / "my tools", symlinks=True)
     check_stands_alone(odd, tmp_path)
-    Runner(odd / "bin/fornix", tmp_path)("new", "rule", "mine")
-    shell("meson setup build; meson test -C build", cwd=tmp_path / "mine")
+    Runner(odd / "bin/fornix", tmp_path)("new", "rule", "my-rule")
+    project = tmp_path / "my-rule"
+    output = shell("meson setup build --werror; meson test -C build --print-errorlogs", cwd=project)
+    assert re.search(r"^Ok: +2\b", output, re.MULTILINE)
+    assert "fornix" not in shell("readelf -d build/my-rule.so", cwd=project)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_new_project_builds_and_passes_its_tests(prefix, kind, tmp_path):
-    Runner(prefix / "bin/fornix", tmp_path)("new", kind, f"my-{kind}")
-    project = tmp_path / f"my-{kind}"
-    output = shell("meson setup build --werror; meson test -C build --print-errorlogs", cwd=project)
-    assert re.search(r"^Ok: +2\b", output, re.MULTILINE)
-    assert "fornix" not in shell('readelf -d "$1"', f"build/my-{kind}.so", cwd=project)
+def test_each_starter_passes_its_tests(prefix, libdir, kind, tmp_path):
+    """All kinds have the same meson.build, so the compiler alone serves here."""
+    Runner(prefix / "bin/fornix", tmp_path)("new", kind, "mine")
+    flags = "-std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC $(pkg-config --cflags fornix)"
+    project = tmp_path / "mine"
+    shell(f"cc {flags} mine.c -o mine.so -lm", cwd=project, PKG_CONFIG_PATH=libdir / "pkgconfig")
+    fornix = Runner(prefix / "bin/fornix", project)
+    fornix("validate", "mine.so")
+    verdict = fornix("verify", "mine.cfg", "--plugin-path", ".").stdout
+    assert re.search(r"^[1-9]\d* passed, 0 failed$", verdict, re.MULTILINE)
 
 
 def test_new_refuses_what_would_not_work(fornix, tmp_path):
@@ -169,21 +176,42 @@ def test_the_debian_package(root, fast_build, tmp_path):
     check_stands_alone(tmp_path / "root/usr", tmp_path)
 
 
-def test_from_a_git_url_through_the_source_archive(root, tmp_path):
+@pytest.fixture(scope="module")
+def archive(root, tmp_path_factory):
+    """The unpacked source archive of a clone of the last commit."""
     if not (root / ".git").exists():
         pytest.skip("needs a git checkout")
+    folder = tmp_path_factory.mktemp("archive")
     shell(
         """
-        git clone -q "file://$1" clone
+        git clone -q --depth 1 "file://$1" clone
         meson setup clone/build clone -Dtests=disabled -Dmpi=disabled
         meson dist -C clone/build --no-tests --formats gztar
         tar -xf clone/build/meson-dist/fornix-*.tar.gz
-        meson setup build fornix-* --prefix "$PWD/prefix" -Doptimization=0 -Dtests=disabled \\
-            -Dmpi=disabled
-        ninja -j "$2" -C build install
-        rm -rf clone build fornix-*
+        rm -rf clone
         """,
         root,
+        cwd=folder,
+    )
+    return next(folder.glob("fornix-*"))
+
+
+def test_a_git_url_gives_an_archive_that_lacks_no_file(archive, root):
+    committed = shell("git ls-tree -r --name-only HEAD", cwd=root).splitlines()
+    assert "meson.build" in committed
+    assert [name for name in committed if not (archive / name).exists()] == []
+
+
+def test_the_archive_builds_and_installs(on_demand, archive, tmp_path):
+    shell(
+        """
+        cp -r "$1" source
+        meson setup build source --prefix "$PWD/prefix" -Doptimization=0 -Dtests=disabled \\
+            -Dmpi=disabled
+        ninja -j "$2" -C build install
+        rm -rf build source
+        """,
+        archive,
         os.cpu_count(),
         cwd=tmp_path,
     )

@@ -65,6 +65,13 @@ def test_a_bad_plugin_path_is_refused(fornix, make):
     assert "is a file" in fornix("plugins", "--plugin-path", make(), status=2).stderr
 
 
+def test_slips_in_a_plugin_path_get_a_hint(fornix, tmp_path):
+    (tmp_path / "unbuilt").mkdir()
+    said = fornix("plugins", "mine", "--plugin-path", "unbuilt", status=2).stderr
+    assert "unbuilt [holds no .so file]" in said and said.count("holds no") == 1
+    assert "on its own" in fornix("plugins", "--plugin-path", "unbuilt:unbuilt", status=2).stderr
+
+
 def test_a_missing_symbol_is_quoted(fornix, make):
     assert "undefined symbol: helper" in refusal(fornix, make(value="helper()"))
 

@@ -133,6 +133,13 @@ def test_another_plugin_drops_the_settings_that_it_lacks(fornix, tmp_path):
     assert "unknown key 'min'" in fornix("run", "toy.cfg", *both, status=2).stderr
 
 
+def test_set_may_add_the_first_entry_of_a_section(fornix, tmp_path):
+    toy.write(tmp_path)
+    fornix("run", "toy.cfg", "--set", 'record.seen={ of = "out"; }', "--out", "out")
+    assert (tmp_path / "out/arrays/baseline/seen.1.npy").exists()
+    assert "'recrd'" in fornix("run", "toy.cfg", "--set", "recrd.seen={}", status=2).stderr
+
+
 def test_an_option_given_twice_is_noted(fornix, tmp_path):
     toy.write(tmp_path)
     done = fornix(*"run toy.cfg --measure error --measure=level --set seed=1 --set seed=1".split())

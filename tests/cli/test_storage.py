@@ -113,9 +113,9 @@ def test_merge_names_what_is_wrong(fornix, tmp_path, whole):
 def test_mpi(fast_fornix, mpirun, tmp_path, ranks, jobs):
     toy.write(tmp_path, toy.RECORD + SLOW)
     fast_fornix(*STUDY, "--out", "whole")
-    done = mpirun(ranks, *STUDY, "--jobs", jobs, "--out", "out")
+    done = mpirun(ranks, *STUDY, "--jobs", 9, "--jobs", jobs, "--out", "out")
     assert toy.files(tmp_path / "out") == toy.files(tmp_path / "whole")
-    assert done.stdout.count("A toy") == 1
+    assert done.stdout.count("A toy") == done.stderr.count("only the last counts") == 1
 
 
 def test_mpi_reports_bad_input_once(mpirun, tmp_path):

@@ -39,6 +39,13 @@ static char *suggest_option(char **argv, const GOptionEntry *entries) {
     return g_strdup("");
 }
 
+static gboolean is_quiet(const GOptionEntry *entries) {
+    while (entries->long_name && !g_str_equal(entries->long_name, "quiet")) {
+        entries++;
+    }
+    return entries->long_name && *(const gboolean *)entries->arg_data;
+}
+
 /* GLib keeps the last value, which lets a script override one; a user may have meant both. */
 static void note_repeats(char **argv, const GOptionEntry *entries) {
     for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
@@ -74,7 +81,9 @@ gboolean fx_cli_parse(char **argv, const char *synopsis, const char *summary, co
         fx_cli_usage("%s%s", error->message, hint);
         return FALSE;
     }
-    note_repeats(argv, entries);
+    if (!is_quiet(entries)) {
+        note_repeats(argv, entries);
+    }
     if (!*operands) {
         *operands = g_new0(char *, 1);
     }

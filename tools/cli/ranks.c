@@ -74,7 +74,8 @@ static gboolean store(void *user G_GNUC_UNUSED, const char *records, gsize lengt
 }
 
 static gboolean work(char **argv, const char *expected, GError **error) {
-    g_auto(FxOptions) options = {0};
+    /* Rank 0 has given the notes. */
+    g_auto(FxOptions) options = {.quiet = TRUE};
     if (!fx_options_parse(&options, argv + 1,
                           g_str_equal(argv[1], "run") ? &fx_run_usage : &fx_ablate_usage)) {
         g_set_error(error, FX_ERROR, FX_ERROR_RUN, "cannot follow the command line");

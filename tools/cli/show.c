@@ -1,6 +1,7 @@
 #include "show.h"
 
 #include "study/expect.h"
+#include "study/vary.h"
 #include "table.h"
 
 #include <math.h>
@@ -204,6 +205,19 @@ static gboolean *choose_series(const FxStudy *study) {
     return chosen;
 }
 
+static void show_edges(const FxResults *results) {
+    g_autoptr(GString) names = g_string_new(NULL);
+    for (guint i = 0; i < results->best_points->len; i++) {
+        const FxCondition *best = results->best_points->pdata[i];
+        if (fx_grid_is_edge(results->study->axes, best->point)) {
+            g_string_append_printf(names, "%s%s", names->len ? ", " : "", best->name);
+        }
+    }
+    if (names->len) {
+        printf("\nAt an edge of the grid, so a wider one may do better: %s\n", names->str);
+    }
+}
+
 static void show_rankings(const FxResults *results) {
     const FxStudy *study = results->study;
     g_autofree gboolean *chosen = choose_series(study);
@@ -219,6 +233,7 @@ static void show_rankings(const FxResults *results) {
         if (study->comparing.best) {
             show_ranking(results, results->best_points, results->best, series,
                          ", each at its best point");
+            show_edges(results);
         }
     }
     if (others->len && !study->comparing.measure) {
