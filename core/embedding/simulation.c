@@ -98,7 +98,9 @@ fx_simulation *fx_open(const char *config, const char *condition, const char *co
     simulation->values = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     simulation->streams = fx_state_new();
     char *only[] = {(char *)condition, NULL};
-    const FxRequest request = {.config = (char *)(config ? config : ""),
+    const char *path = config ? config : "";
+    g_autofree char *shipped = fx_shipped_config_for(path);
+    const FxRequest request = {.config = shipped ? shipped : (char *)path,
                                .set = (GStrv)overrides,
                                .conditions = condition ? only : NULL};
     g_autoptr(GError) error = NULL;

@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/auxv.h>
 #include <sys/stat.h>
 
@@ -69,3 +70,14 @@ static const Places *get_places(void) {
 const char *fx_shipped_plugins(void) { return get_places()->plugins; }
 
 const char *fx_shipped_configs(void) { return get_places()->configs; }
+
+/* Someone with only an install has no configs/ folder, yet the manual's examples should work. */
+char *fx_shipped_config_for(const char *path) {
+    static const char top[] = "configs/";
+    const char *inside = path + (g_str_has_prefix(path, top) ? sizeof top - 1 : 0);
+    g_autofree char *first = g_strndup(path, strcspn(path, "/"));
+    g_autofree char *shipped = g_build_filename(fx_shipped_configs(), inside, NULL);
+    const gboolean stands_in = *first && !g_file_test(first, G_FILE_TEST_EXISTS) &&
+                               g_file_test(shipped, G_FILE_TEST_EXISTS);
+    return stands_in ? g_steal_pointer(&shipped) : NULL;
+}

@@ -1,7 +1,6 @@
 #include "options.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #define TEXT(name, target, help, argument)                                                         \
     { name, 0, 0, G_OPTION_ARG_FILENAME, target, help, argument }
@@ -105,19 +104,14 @@ static int check(FxOptions *options, const FxUsage *usage, const char *jobs, con
     return FX_EXIT_DONE;
 }
 
-/* Someone with only an install has no configs/ folder, yet the manual's commands should work. */
 static void fall_back_on_shipped(char **operand, gboolean quiet) {
-    static const char top[] = "configs/";
-    const char *inside = *operand + (g_str_has_prefix(*operand, top) ? sizeof top - 1 : 0);
-    g_autofree char *first = g_strndup(*operand, strcspn(*operand, "/"));
-    g_autofree char *shipped = g_build_filename(fx_shipped_configs(), inside, NULL);
-    if (*first && !g_file_test(first, G_FILE_TEST_EXISTS) &&
-        g_file_test(shipped, G_FILE_TEST_EXISTS)) {
+    char *shipped = fx_shipped_config_for(*operand);
+    if (shipped) {
         if (!quiet) {
             fprintf(stderr, "Using the shipped %s\n", shipped);
         }
         g_free(*operand);
-        *operand = g_steal_pointer(&shipped);
+        *operand = shipped;
     }
 }
 
