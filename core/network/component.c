@@ -83,6 +83,7 @@ FxComponent *fx_component_new(FxNetwork *network, const FxPlugin *plugin, const 
         .random = fx_state_stream(state, name),
         .blocks = fx_network_list(network),
         .inputs = fx_network_list(network),
+        .sources = fx_network_array(network, sizeof(FxSource)),
         .read = fx_network_list(network),
         .uses = fx_network_list(network),
     };
@@ -193,6 +194,10 @@ static void bind_input(FxComponent *component, const fx_field *field, const FxNo
     fx_vector *member = fx_component_member(component, field);
     *member = (fx_vector){vector.values, vector.size};
     g_ptr_array_add(component->inputs, member);
+    if (vector.part && vector.part->kind == FX_REGION) {
+        const FxSource source = {field->name, vector.part};
+        g_array_append_val(component->sources, source);
+    }
 }
 
 static void bind_named(FxComponent *component, const fx_field *field, const FxNode *node) {

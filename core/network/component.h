@@ -11,6 +11,11 @@ typedef struct {
     float min, max; /* finite */
 } FxLiveParameter;
 
+typedef struct {
+    const char *key;
+    const FxPart *region;
+} FxSource;
+
 struct FxComponent {
     const FxPlugin *plugin;
     void *self;
@@ -23,6 +28,7 @@ struct FxComponent {
     fx_random *random;
     GPtrArray *blocks;
     GPtrArray *inputs; /* its bound fx_vector members */
+    GArray *sources;   /* FxSource: the regions that those are bound to */
     GPtrArray *read;   /* the members of its variables that the config names */
     GPtrArray *uses;
     guint64 samples;                   /* of a profile */

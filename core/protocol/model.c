@@ -32,6 +32,17 @@ static void list_operands(void *user, GPtrArray *names) {
     }
 }
 
+static void describe_inputs(FxModelInfo *info, const FxPart *part) {
+    const GArray *sources = part->component->sources;
+    for (guint i = 0; i < sources->len; i++) {
+        const FxSource *source = &g_array_index(sources, FxSource, i);
+        const FxInputInfo about = {source->region->name, part->name, source->key};
+        if (source->region != part) {
+            g_array_append_val(info->inputs, about);
+        }
+    }
+}
+
 static void describe(FxModel *model) {
     FxNetwork *network = model->network;
     FxModelInfo *info = &model->info;
@@ -40,6 +51,7 @@ static void describe(FxModel *model) {
         const FxRegionInfo about = {region->part.name, region->part.component->plugin->name,
                                     region->context.size};
         g_array_append_val(info->regions, about);
+        describe_inputs(info, &region->part);
     }
     for (guint i = 0; i < network->projections->len; i++) {
         const FxProjection *projection = network->projections->pdata[i];
@@ -53,6 +65,7 @@ static void describe(FxModel *model) {
                                             projection->store->view.banks,
                                         projection->learns};
         g_array_append_val(info->projections, about);
+        describe_inputs(info, &projection->part);
     }
     info->plugins = network->plugins;
     info->files = network->files;
@@ -78,6 +91,7 @@ FxModel *fx_model_new(const FxNode *config, FxLoader *loader, FxDiagnostics *dia
     }
     model->info.regions = fx_network_array(network, sizeof(FxRegionInfo));
     model->info.projections = fx_network_array(network, sizeof(FxProjectionInfo));
+    model->info.inputs = fx_network_array(network, sizeof(FxInputInfo));
     model->info.series = fx_network_array(network, sizeof(FxSeriesInfo));
     model->info.recordings = fx_network_array(network, sizeof(FxRecordingInfo));
     network->outside =

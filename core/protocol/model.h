@@ -54,8 +54,14 @@ typedef struct {
     gboolean learns;       /* some step of the protocol runs or tags its rule */
 } FxProjectionInfo;
 
+/* A region that another region or a projection reads directly, as an input of its plugin. */
+typedef struct {
+    const char *from, *to, *key;
+} FxInputInfo;
+
 typedef struct {
     const char *stage, *measure;
+    const char *step; /* what its steps count: "epoch", "trial" or "pass" */
 } FxSeriesInfo;
 
 /* A recording is the file NAME.SUBJECT.npy in FxSubject.folder, one frame after another. */
@@ -65,7 +71,7 @@ typedef struct {
 } FxRecordingInfo;
 
 typedef struct {
-    GArray *regions, *projections;
+    GArray *regions, *projections, *inputs;
     GArray *series; /* the rows that a subject can report, in the order of the protocol */
     GArray *recordings;
     GPtrArray *plugins; /* const FxPlugin *: those in use */

@@ -29,8 +29,9 @@ gboolean fx_stage_operand(const FxModel *model, const char *name, FxOperand *ope
     return model->network->rehearsing;
 }
 
-static void add_series(FxModel *model, const FxStage *stage, const char *measure) {
-    const FxSeriesInfo series = {stage->name, measure};
+static void add_series(FxModel *model, const FxStage *stage, const char *measure,
+                       const char *step) {
+    const FxSeriesInfo series = {stage->name, measure, step};
     if (!model->network->rehearsing) {
         g_array_append_val(model->info.series, series);
     }
@@ -73,7 +74,8 @@ static void compile_measures(FxModel *model, FxStage *stage) {
     trials->measures = fx_find_measures(model, fx_node_get(stage->node, "measure"));
     trials->written = trials->measures->len;
     for (guint i = 0; i < trials->written; i++) {
-        add_series(model, stage, ((const FxMeasure *)trials->measures->pdata[i])->name);
+        add_series(model, stage, ((const FxMeasure *)trials->measures->pdata[i])->name,
+                   trials->by_trials ? "trial" : "epoch");
     }
     const FxNode *track = fx_node_get(stage->node, "track");
     const GPtrArray *tracked = fx_find_measures(model, track);
@@ -156,7 +158,7 @@ static void compile_reports(FxModel *model, FxStage *stage) {
             fx_node_error(node, network->diagnostics,
                           "the stage already writes a measure of this name");
         }
-        add_series(model, stage, node->name);
+        add_series(model, stage, node->name, "pass");
     }
 }
 

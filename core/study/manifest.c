@@ -91,6 +91,7 @@ static JsonObject *contents_of(const FxStudy *study, const FxCondition *conditio
         JsonObject *item = fx_json_item(list);
         fx_json_text(item, "stage", series->stage);
         fx_json_text(item, "measure", series->measure);
+        fx_json_text(item, "step", series->step);
     }
     return contents;
 }

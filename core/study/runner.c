@@ -74,7 +74,7 @@ static gboolean same_addresses(gconstpointer a, gconstpointer b) {
 static void take_row(void *user, const char *stage, guint64 step, const char *measure,
                      double value) {
     Worker *worker = user;
-    FxSeries key = {(char *)stage, (char *)measure, 0};
+    FxSeries key = {.stage = (char *)stage, .measure = (char *)measure};
     const FxSeries *series = g_hash_table_lookup(worker->series, &key);
     if (!series) {
         series = fx_study_series(worker->runner->study, stage, measure);

@@ -105,6 +105,8 @@ FxPairedTest fx_paired_test(const FxMoments *differences, double scale) {
     FxPairedTest test = {fx_estimate(differences), NAN, NAN, "ok"};
     if (differences->n < 2) {
         test.note = differences->n ? "one pair" : "no pairs";
+    } else if (isnan(test.difference.sd)) {
+        test.note = "too large";
     } else if (test.difference.sd == 0 && test.difference.mean == 0) {
         test.note = "identical";
     } else if (!(test.difference.sd > 16 * DBL_EPSILON * scale)) {

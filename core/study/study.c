@@ -101,7 +101,7 @@ const FxCondition *fx_study_condition_at(const FxStudy *study, guint64 position)
 }
 
 const FxSeries *fx_study_series(const FxStudy *study, const char *stage, const char *measure) {
-    const FxSeries key = {(char *)stage, (char *)measure, 0};
+    const FxSeries key = {.stage = (char *)stage, .measure = (char *)measure};
     return g_hash_table_lookup(study->series_by_name, &key);
 }
 

@@ -27,6 +27,7 @@ void fx_request_apply(const FxRequest *request, FxNode *root, FxLoader *loader, 
 typedef struct {
     char *stage, *measure;
     guint32 id;
+    const char *step; /* as in FxSeriesInfo; "step" where conditions differ */
 } FxSeries;
 
 typedef struct FxAblation FxAblation;

@@ -19,10 +19,11 @@ static void note_series(FxStudy *study, FxCondition *condition, const GArray *al
             series = g_new(FxSeries, 1);
             *series = (FxSeries){g_string_chunk_insert_const(study->strings, info->stage),
                                  g_string_chunk_insert_const(study->strings, info->measure),
-                                 study->series->len};
+                                 study->series->len, info->step};
             g_ptr_array_add(study->series, series);
             g_hash_table_add(study->series_by_name, series);
         }
+        series->step = g_str_equal(series->step, info->step) ? series->step : "step";
         if (!fx_condition_reports(condition, series->id)) {
             g_array_append_val(condition->series, series->id);
         }
@@ -51,6 +52,14 @@ static void note_network(FxStudy *study, FxCondition *condition, const FxModelIn
         fx_json_text(item, "rule", projection->rule);
         fx_json_count(item, "synapses", projection->synapses);
         condition->synapses += projection->synapses;
+    }
+    list = fx_json_list(network, "inputs");
+    for (guint i = 0; i < info->inputs->len; i++) {
+        const FxInputInfo *input = &g_array_index(info->inputs, FxInputInfo, i);
+        JsonObject *item = fx_json_item(list);
+        fx_json_text(item, "from", input->from);
+        fx_json_text(item, "to", input->to);
+        fx_json_text(item, "key", input->key);
     }
     list = fx_json_list(network, "recordings");
     for (guint i = 0; i < info->recordings->len; i++) {

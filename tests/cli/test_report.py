@@ -81,7 +81,7 @@ def test_curves_and_bands_are_those_of_the_summary(study):
     assert reading(svg, "x")(line[:, 0]) == approx(rows.step, abs=0.01)
     assert reading(svg, "y")(line[:, 1]) == approx(rows["mean"], abs=0.001)
     assert reading(svg, "y")(band[:, 1]) == approx([*rows.ci_high, *rows.ci_low[::-1]], abs=0.001)
-    assert {"error", "step of the stage"} <= set(texts(svg))
+    assert {"error", "epoch"} <= set(texts(svg))
 
 
 def test_the_step_that_was_compared_is_the_step_drawn(study):
@@ -260,6 +260,18 @@ def test_graph(fornix, tmp_path):
     shown = {text.strip() for text in texts(ElementTree.fromstring(done.stdout))}
     assert {title, "more", "rate, 2 units", "cues_out", "delta"} <= shown
     assert "nothing.cfg" in fornix("graph", "nothing.cfg", status=2).stderr
+    assert "--seed" in fornix("graph", "toy.cfg", "--seed", 2, status=2).stderr
+
+
+def test_gates_are_drawn_and_axes_say_what_they_count(fornix, root, tmp_path):
+    config = root / "configs/gating/learn.cfg"
+    gates = re.findall(r'"(\w+)" -> "(\w+)".*gate of\W+n  (\w+)', fornix("graph", config).stdout)
+    assert gates == [("first_gate", "second_gate", "pick_second"),
+                     ("second_gate", "response", "pick_response")]
+    fornix("run", config, "--subjects", 2, "--out", "out")
+    fornix("report", "out")
+    (curve,) = (tmp_path / "out/figures").glob("curve-*")
+    assert "trial" in texts(ElementTree.parse(curve).getroot())
 
 
 @pytest.mark.parametrize("script, cause", [(None, "is not installed"), ("exit 1", "failed")])

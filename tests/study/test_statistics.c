@@ -41,6 +41,8 @@ START_TEST(no_test_is_made_without_spread) {
     ck_assert_str_eq(test_of(rounding, 1, 1).note, "one pair");
     ck_assert_str_eq(test_of(zeros, 2, 1).note, "identical");
     ck_assert_str_eq(test_of(rounding, 3, 1).note, "no variance");
+    const double huge[] = {1e300, -1e301, 3e301};
+    ck_assert_str_eq(test_of(huge, 3, 3e301).note, "too large");
     ck_assert_double_nan(test_of(rounding, 3, 1).p);
     ck_assert_double_nan(test_of(rounding, 1, 1).difference.low);
 }

@@ -15,8 +15,8 @@ const FxUsage fx_ablate_usage = {
         "  fornix ablate model.cfg --each --measure recall\n"
         "  fornix ablate model.cfg --rule all=oja --vary params.rate=0.001:1:x10 \\\n"
         "      --measure error --best lowest\n",
-    .sets = FX_OPTIONS_ABLATE | FX_OPTIONS_CONFIG | FX_OPTIONS_GRID | FX_OPTIONS_COMPARE |
-            FX_OPTIONS_JOBS | FX_OPTIONS_OUT | FX_OPTIONS_PARTS};
+    .sets = FX_OPTIONS_ABLATE | FX_OPTIONS_CONFIG | FX_OPTIONS_SUBJECTS | FX_OPTIONS_GRID |
+            FX_OPTIONS_COMPARE | FX_OPTIONS_JOBS | FX_OPTIONS_OUT | FX_OPTIONS_PARTS};
 
 int fx_command_ablate(char **argv) {
     g_auto(FxOptions) options = {0};

@@ -9,7 +9,7 @@ enum { MOST_CONDITIONS_SHOWN = 40 };
 static const FxUsage usage = {
     .synopsis = "CONFIG...",
     .summary = "Checks configs without running them, and prints their sizes and memory.",
-    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_GRID | FX_OPTIONS_ABLATE,
+    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_SUBJECTS | FX_OPTIONS_GRID | FX_OPTIONS_ABLATE,
     .several = TRUE};
 
 static void show_network(const FxCondition *condition) {

@@ -7,14 +7,15 @@
 enum { FX_MOST_JOBS = 4096 };
 
 typedef enum {
-    FX_OPTIONS_CONFIG = 1 << 0,  /* --set, --subjects, --seed, --condition */
-    FX_OPTIONS_GRID = 1 << 1,    /* --vary */
-    FX_OPTIONS_ABLATE = 1 << 2,  /* --rule, --lesion, --freeze, --each */
-    FX_OPTIONS_COMPARE = 1 << 3, /* --measure, --step, --baseline, --best */
-    FX_OPTIONS_JOBS = 1 << 4,    /* --jobs */
-    FX_OPTIONS_OUT = 1 << 5,     /* --out, --overwrite */
-    FX_OPTIONS_PARTS = 1 << 6,   /* --resume, --shard, --profile */
-    FX_OPTIONS_ALWAYS = 1 << 7   /* --plugin-path, --quiet */
+    FX_OPTIONS_CONFIG = 1 << 0,   /* --set, --condition */
+    FX_OPTIONS_GRID = 1 << 1,     /* --vary */
+    FX_OPTIONS_ABLATE = 1 << 2,   /* --rule, --lesion, --freeze, --each */
+    FX_OPTIONS_COMPARE = 1 << 3,  /* --measure, --step, --baseline, --best */
+    FX_OPTIONS_JOBS = 1 << 4,     /* --jobs */
+    FX_OPTIONS_OUT = 1 << 5,      /* --out, --overwrite */
+    FX_OPTIONS_PARTS = 1 << 6,    /* --resume, --shard, --profile */
+    FX_OPTIONS_SUBJECTS = 1 << 7, /* --subjects, --seed */
+    FX_OPTIONS_ALWAYS = 1 << 8    /* --plugin-path, --quiet */
 } FxOptionSet;
 
 typedef struct {

@@ -8,8 +8,8 @@ const FxUsage fx_run_usage = {
     .examples = "Examples:\n"
                 "  fornix run model.cfg --subjects 100 --out results\n"
                 "  fornix run model.cfg --set params.noise=0.2 --vary params.rate=0.1:0.5:0.1\n",
-    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_GRID | FX_OPTIONS_COMPARE | FX_OPTIONS_JOBS |
-            FX_OPTIONS_OUT | FX_OPTIONS_PARTS};
+    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_SUBJECTS | FX_OPTIONS_GRID | FX_OPTIONS_COMPARE |
+            FX_OPTIONS_JOBS | FX_OPTIONS_OUT | FX_OPTIONS_PARTS};
 
 int fx_command_run(char **argv) {
     g_auto(FxOptions) options = {0};

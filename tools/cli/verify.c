@@ -13,7 +13,7 @@ static const FxUsage usage = {
     .summary = "Runs configs, or all the .cfg files under folders, and tests their `expect`.\n"
                "A config without expectations is only checked. Nothing is written.",
     .examples = "Example:\n  fornix verify configs/schema configs/tutorial\n",
-    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_JOBS,
+    .sets = FX_OPTIONS_CONFIG | FX_OPTIONS_SUBJECTS | FX_OPTIONS_JOBS,
     .several = TRUE};
 
 static int by_name(gconstpointer a, gconstpointer b) {

@@ -89,7 +89,7 @@ static guint draw_curve(FxPage *page, const FxRun *run, const FxRunSeries *serie
     g_autofree char *about = describe(&bundle);
     const FxRange range = range_of_measure(run, series);
     FxFigure *figure = fx_chart_draw(&(FxChart){.title = by_stage ? series->measure : series->title,
-                                                .x_label = "step of the stage",
+                                                .x_label = series->step,
                                                 .y_label = series->measure,
                                                 .lines = lines,
                                                 .x.whole = TRUE,
@@ -120,7 +120,6 @@ void fx_report_curves(FxPage *page, const FxRun *run) {
     }
     if (curves->len) {
         fx_page_section(page, "curves", "Learning curves");
-        fx_page_note(page, "A step counts the epochs, trials or passes that a stage has run.");
     }
     FxBudget budget = {0};
     for (guint i = 0; i < curves->len; i++) {

@@ -61,6 +61,28 @@ static void add_projection(GString *dot, JsonObject *projection, GPtrArray *rule
     g_string_append(dot, "];\n");
 }
 
+/* An arrow cannot end on an arrow, so the input of a projection points at its receiver. */
+static void add_input(GString *dot, JsonObject *input, JsonObject *network) {
+    const char *to = fx_json_get_text(input, "to");
+    g_autoptr(GString) label = g_string_new("  ");
+    g_string_append(label, fx_json_get_text(input, "key"));
+    JsonObject *projection = NULL;
+    for (guint i = 0; (projection = fx_json_get_item(network, "projections", i)); i++) {
+        if (g_str_equal(fx_json_get_text(projection, "name"), to)) {
+            g_string_append_printf(label, " of\n  %s", to);
+            to = fx_json_get_text(projection, "to");
+            break;
+        }
+    }
+    g_string_append(dot, "  ");
+    add_quoted(dot, fx_json_get_text(input, "from"));
+    g_string_append(dot, " -> ");
+    add_quoted(dot, to);
+    g_string_append(dot, " [label=");
+    add_quoted(dot, label->str);
+    g_string_append(dot, ", style=dotted, arrowhead=odot, color=\"" FX_INK "\"];\n");
+}
+
 char *fx_diagram_dot(JsonObject *network, const char *title) {
     GString *dot = g_string_new(
         "digraph network {\n"
@@ -82,6 +104,9 @@ char *fx_diagram_dot(JsonObject *network, const char *title) {
     g_autoptr(GPtrArray) rules = g_ptr_array_new();
     for (guint i = 0; (item = fx_json_get_item(network, "projections", i)); i++) {
         add_projection(dot, item, rules);
+    }
+    for (guint i = 0; (item = fx_json_get_item(network, "inputs", i)); i++) {
+        add_input(dot, item, network);
     }
     g_string_append(dot, "}\n");
     return g_string_free(dot, FALSE);
@@ -153,7 +178,8 @@ void fx_report_network(FxPage *page, JsonObject *network, GError **problem) {
     if (svg) {
         fx_page_svg(page, "network", "", svg, "diagram");
         fx_page_note(page, "Solid arrows learn, and have a colour for each rule; dashed ones are "
-                           "fixed. Regions of the plugin input are white.");
+                           "fixed; dotted ones are read directly, with no weights. Regions of the "
+                           "plugin input are white.");
     } else {
         fx_page_note(page, "There is no diagram: %s.",
                      *problem ? (*problem)->message : "the config has no regions");

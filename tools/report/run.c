@@ -125,6 +125,7 @@ static void add_outcome(FxRun *run, FxRunCondition *condition, JsonObject *item)
         series = g_new(FxRunSeries, 1);
         *series = (FxRunSeries){.stage = stage,
                                 .measure = measure,
+                                .step = fx_json_get_text(item, "step"),
                                 .name = g_strconcat(stage, ".", measure, NULL),
                                 .title = g_strdup_printf("%s (stage %s)", measure, stage),
                                 .index = run->series->len};

@@ -10,7 +10,8 @@ typedef struct FxRunCondition FxRunCondition;
 /* A measure of a stage. */
 typedef struct {
     const char *stage, *measure;
-    char *name; /* STAGE.MEASURE */
+    const char *step; /* what its steps count */
+    char *name;       /* STAGE.MEASURE */
     char *title;
     guint index;
     gboolean has_values, is_curve;
