@@ -14,8 +14,11 @@ static float sum(const float *values, uint32_t count) {
         }
         total = lanes_add(lanes_add(part[0], part[1]), lanes_add(part[2], part[3]));
     }
-    for (; at < count; at += FX_LANES) {
-        total = lanes_add(total, lanes_at(values, at, count));
+    for (; at + FX_LANES <= count; at += FX_LANES) {
+        total = lanes_add(total, lanes_load(values + at));
+    }
+    if (at < count) {
+        total = lanes_add(total, lanes_load_part(values + at, count - at));
     }
     return lanes_total(total);
 }
@@ -103,14 +106,37 @@ static uint32_t keep_changes(float *kept, const float *values, uint32_t count, u
     return found;
 }
 
-static void mix(float *out, uint32_t count, const float *const *inputs, const float *gains,
-                uint32_t input_count) {
-    for (uint32_t at = 0; at < count; at += FX_LANES) {
-        Lanes total = lanes_of(0);
-        for (uint32_t k = 0; k < input_count; k++) {
-            total = lanes_add_product(total, lanes_of(gains[k]), lanes_load(inputs[k] + at));
+/* Inlined with a constant number of inputs, so that their gains stay in registers. */
+FX_INLINE void mix_few(float *out, size_t count, const float *const *inputs, const float *gains,
+                       size_t input_count, gboolean adding) {
+    const float *from[3];
+    Lanes by[3];
+    for (size_t k = 0; k < input_count; k++) {
+        from[k] = inputs[k];
+        by[k] = lanes_of(gains[k]);
+    }
+    for (size_t at = 0; at < count; at += FX_LANES) {
+        Lanes total = adding ? lanes_load(out + at) : lanes_of(0);
+        for (size_t k = 0; k < input_count; k++) {
+            total = lanes_add_product(total, by[k], lanes_load(from[k] + at));
         }
         lanes_store(out + at, total);
+    }
+}
+
+static void mix(float *out, uint32_t count, const float *const *inputs, const float *gains,
+                uint32_t input_count) {
+    if (input_count == 0) {
+        mix_few(out, count, inputs, gains, 0, FALSE);
+    } else if (input_count == 1) {
+        mix_few(out, count, inputs, gains, 1, FALSE);
+    } else if (input_count == 2) {
+        mix_few(out, count, inputs, gains, 2, FALSE);
+    } else {
+        mix_few(out, count, inputs, gains, 3, FALSE);
+    }
+    for (uint32_t k = 3; k < input_count; k++) {
+        mix_few(out, count, inputs + k, gains + k, 1, TRUE);
     }
 }
 

@@ -13,11 +13,12 @@ typedef struct {
     float sum, dot;
     uint32_t nonzero, changes, where[ROOM];
     float by[ROOM], mixed[ROOM], added[ROOM], decayed[ROOM], sent[ROOM], back[SENDERS];
-    float weights[SENDERS * ROOM];
+    float weights[SENDERS * ROOM], mixes[SENDERS + 1][ROOM];
 } Results;
 
 static float a[ROOM], b[ROOM], born[SENDERS * ROOM];
 static const float PRE[SENDERS] = {0.3F, 0, -1.7F, 0, 0.9F};
+static const float GAINS[SENDERS] = {0.3F, -1.7F, 0.9F, 2.1F, -0.6F};
 
 static void fill(uint32_t size) {
     fx_random random = {size};
@@ -48,6 +49,10 @@ static Results *compute(const char *set, uint32_t size) {
     ck_assert(!k->keep(kept, b, size));
     r->changes = k->keep_changes(kept, a, size, r->where, r->by);
     k->mix(r->mixed, size, (const float *[]){a, b}, amounts, 2);
+    for (uint32_t inputs = 0; inputs <= SENDERS; inputs++) {
+        memcpy(r->mixes[inputs], b, sizeof b);
+        k->mix(r->mixes[inputs], size, (const float *[]){a, b, b, a, b}, GAINS, inputs);
+    }
     memcpy(r->added, a, sizeof a);
     k->add_scaled(r->added, b, 0.7F, size);
     for (uint32_t j = 0; j < ROOM; j++) {
@@ -85,6 +90,11 @@ START_TEST(kernels_follow_their_definitions) {
         ck_assert_double_eq_tol(r->sent[j], sent, 1e-5);
         ck_assert_float_eq(r->by[j], a[j] - b[j]);
         ck_assert_float_eq(r->mixed[j], 0.3F * a[j] + -1.7F * b[j]);
+        float mixed = 0;
+        for (size_t inputs = 0; inputs <= SENDERS; inputs++) {
+            ck_assert_float_eq(r->mixes[inputs][j], mixed);
+            mixed += GAINS[inputs % SENDERS] * (inputs % 3 ? b : a)[j];
+        }
         ck_assert_float_eq(r->added[j], a[j] + 0.7F * b[j]);
         ck_assert_float_eq(r->decayed[j], 1 - 0.1F * a[j]);
     }
