@@ -11,6 +11,7 @@
 #define SOUND FX_FUZZ_FOLDER "/inputs/checkpoint/version-1.npz"
 
 enum { REMOVE, SHORTEN, RETYPE, EXCHANGE, KINDS_OF_EDIT = 16 }; /* the rest overwrite */
+enum { MOST_EDITS = 6 }; /* with many more, nearly every file would be refused at once */
 
 typedef struct {
     guint8 array, kind, amount, bytes[4];
@@ -73,7 +74,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     g_autoptr(FxNpz) archive = fx_npz_parse(bytes, "input", NULL);
     if (!archive) {
         archive = copy_of(sound);
-        for (size_t at = 0; at + sizeof(Edit) <= size; at += sizeof(Edit)) {
+        for (size_t at = 0; at + sizeof(Edit) <= MIN(size, MOST_EDITS * sizeof(Edit));
+             at += sizeof(Edit)) {
             apply((const Edit *)(data + at), archive);
         }
     }
