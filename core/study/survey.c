@@ -1,4 +1,5 @@
 /* Building each condition once, to check it and to learn what it is made of. */
+#include "base/memory.h"
 #include "study/ablation.h"
 #include "study/conditions.h"
 #include "study/expect.h"
@@ -233,6 +234,11 @@ void fx_conditions_survey(FxStudy *study, const FxRequest *request, FxDiagnostic
         fx_diagnostics_add(diagnostics, study->path, 0,
                            "the study has more than %d subjects over all its conditions",
                            FX_MOST_SUBJECTS);
+    } else if (study->positions * sizeof(guint64) > fx_memory_limit() / 2) {
+        g_autofree char *needed = g_format_size(study->positions * sizeof(guint64));
+        fx_diagnostics_add(diagnostics, study->path, 0,
+                           "keeping track of this many subjects needs %s, over half of the memory",
+                           needed);
     }
     if (fx_diagnostics_count(diagnostics) == 0) {
         report_overridden(study, request->set, overridden, diagnostics);

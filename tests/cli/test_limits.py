@@ -14,7 +14,7 @@ def cap():
 
 def run_capped(fornix, more, status):
     toy.write(fornix.folder, more)
-    options = "--out", "out", "--jobs", 1, "--subjects", 1
+    options = "--out", "out", "--jobs", 1, *(() if "subjects" in more else ("--subjects", 1))
     return fornix("run", "toy.cfg", *options, status=status, preexec_fn=cap).stderr
 
 
@@ -82,6 +82,8 @@ TOO_MUCH = {
         + each(30, 'p^ = { a = { stages = "p#"; }; b = { stages = "p#"; }; };') + "};", ESTIMATE),
     "steps in steps": (
         'trials = { t0 = ("probe");' + each(40, 't^ = ("t#");') + "};", "more than 32 deep"),
+    "subjects": ("conditions = { a = { subjects = 1e8; }; b = { subjects = 1; }; };", "100000000"),
+    "subjects to keep track of": ("subjects = 1e8;", "needs 800"),
     "a range": ('vary = ["params.rate=1:1e15"];', "more values than"),
     "a grid": ('vary = ["params.rate=1:9999", "params.epochs=1:9999"];', "10000"),
     "conditions by a grid": (
