@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Guards the types and functions of the public headers.
-#   tools/abi.sh check    fails if they differ from the stored description
+# Guards the public headers, and the names in shipped plugins that configs and checkpoints use.
+#   tools/abi.sh check    fails if they differ from the stored descriptions
 #   tools/abi.sh accept   stores them as they are now, after an addition
 #   tools/abi.sh freeze   also renews the frozen copy of the headers; only before a version's release
 set -euo pipefail
 cd "$(dirname "$0")/.."
 include=${FORNIX_INCLUDE:-include}
 stored=tests/abi/fornix.abi
+catalogue=${FORNIX_CATALOGUE:-docs/catalogue.md}
+stored_names=tests/abi/plugin-names.txt
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -23,6 +25,18 @@ describe() {
         --short-locs --type-id-style hash "$work/probe.so"
 }
 
+# A line for each plugin, each of its fields with its default, and each word of a choice.
+list_names() {
+    awk -F ' *[|] *' '
+        /^### / { plugin = substr($0, 5); print plugin }
+        /^[|] `/ {
+            gsub(/`/, "", $2)
+            print plugin "." $2 ($4 == "" ? "" : " = " $4)
+            count = sub(/^one of /, "", $3) ? split($3, words, ", ") : 0
+            for (i = 1; i <= count; i++) print plugin "." $2 " may be " words[i]
+        }' "$catalogue"
+}
+
 case ${1:-} in
 check)
     describe >"$work/now.abi"
@@ -30,11 +44,16 @@ check)
         echo "The ABI has changed. If it has only grown (see docs/abi.md): tools/abi.sh accept" >&2
         exit 1
     fi
+    if ! list_names | diff "$stored_names" -; then
+        echo "The plugins' names have changed. If all are additions: tools/abi.sh accept" >&2
+        exit 1
+    fi
     ;;
 accept | freeze)
     describe >"$work/now.abi"
     mkdir -p "${stored%/*}"
     cp "$work/now.abi" "$stored"
+    list_names >"$stored_names"
     if [[ $1 == freeze ]]; then
         frozen=tests/abi/v$(sed -n 's/^#define FX_ABI_VERSION //p' "$include/fornix/plugin.h")
         rm -rf "$frozen"

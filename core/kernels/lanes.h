@@ -29,8 +29,18 @@ FX_INLINE Lanes lanes_add(Lanes a, Lanes b) { return _mm512_add_ps(a, b); }
 FX_INLINE Lanes lanes_mul(Lanes a, Lanes b) { return _mm512_mul_ps(a, b); }
 FX_INLINE Lanes lanes_div(Lanes a, Lanes b) { return _mm512_div_ps(a, b); }
 FX_INLINE Lanes lanes_abs(Lanes a) { return _mm512_abs_ps(a); }
-FX_INLINE uint32_t lanes_differ(Lanes a, Lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_NEQ_UQ); }
-FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_NLE_UQ); }
+/* A cast is not safe: GCC 12 may spill the 16 bits of a comparison and read back 32. */
+FX_INLINE uint32_t lanes_bits(__mmask16 mask) {
+    uint32_t bits;
+    __asm__("kmovw %1, %0" : "=r"(bits) : "k"(mask));
+    return bits;
+}
+FX_INLINE uint32_t lanes_differ(Lanes a, Lanes b) {
+    return lanes_bits(_mm512_cmp_ps_mask(a, b, _CMP_NEQ_UQ));
+}
+FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) {
+    return lanes_bits(_mm512_cmp_ps_mask(a, b, _CMP_NLE_UQ));
+}
 FX_INLINE __m256 lanes_halve(Lanes a) {
     return _mm256_add_ps(_mm512_castps512_ps256(a), _mm512_extractf32x8_ps(a, 1));
 }

@@ -4,8 +4,8 @@
 #include <string.h>
 
 enum { DEEPEST = 32, MOST_STEPS = 200000 };
-/* Round figures for what compiling allocates. */
-enum { STEP_BYTES = 512, DEPTH_BYTES = 64, TEXT_BYTES = 32, PART_BYTES = 256, BATCH = 1 << 20 };
+/* Round figures for what compiling allocates, rounded up: a bare stage takes about 1.6 kB. */
+enum { STEP_BYTES = 1024, DEPTH_BYTES = 64, TEXT_BYTES = 32, PART_BYTES = 256, BATCH = 1 << 20 };
 
 static guint64 cost_of(const FxNetwork *network, const FxNode *node) {
     static const char *const counted_apart[] = {"steps", "stages", "run", NULL};

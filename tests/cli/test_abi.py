@@ -34,3 +34,15 @@ def test_the_guard_notices(root, tmp_path, header, before, after):
     file.write_text(file.read_text().replace(before, after))
     command = ["env", f"FORNIX_INCLUDE={tmp_path / 'include'}", root / "tools/abi.sh", "check"]
     assert "The ABI has changed" in subprocess.run(command, capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize(
+    "before, after",
+    [("`refractoriness`", "`tiredness`"), ("| 0.95 |", "| 0.9 |"), ("winners, graded", "winners")],
+)
+def test_the_guard_notices_a_change_in_a_shipped_plugin(root, tmp_path, before, after):
+    text = (root / "docs/catalogue.md").read_text()
+    assert before in text
+    (tmp_path / "changed.md").write_text(text.replace(before, after))
+    command = ["env", f"FORNIX_CATALOGUE={tmp_path / 'changed.md'}", root / "tools/abi.sh", "check"]
+    assert "names have changed" in subprocess.run(command, capture_output=True, text=True).stderr

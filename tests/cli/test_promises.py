@@ -112,7 +112,8 @@ def test_nothing_is_written_outside_the_output_folder(fornix, tmp_path, more, st
     assert status or any(name.endswith("learn.1.npz") for name in after)
 
 
-def test_whichever_write_fails_no_file_is_left_half_done(fast_fornix, fast_build, tmp_path):
+def test_whichever_write_fails_no_file_is_left_half_done(fast_fornix, compile_plugin, root, tmp_path):
+    failing = compile_plugin(root / "tests/broken/failing-disk.c")
     # The recording is longer than the writer's buffer.
     more = SAVE + 'record = { w = { of = "cues_out"; }; }; subjects = 1;'
     options = "--set", "params.epochs=800", "--set", "protocol.learn.every=400", "--jobs", 1
@@ -121,7 +122,7 @@ def test_whichever_write_fails_no_file_is_left_half_done(fast_fornix, fast_build
     blamed = set()
     for call in itertools.count(1):
         out = tmp_path / f"out{call}"
-        disk = {"LD_PRELOAD": fast_build / "tests/support/failing-disk.so", "FAIL_CALL": call}
+        disk = {"LD_PRELOAD": failing, "FAIL_CALL": call}
         done = run(fast_fornix, more, *options, out=out, env=disk, status=None)
         if "the disk failed" not in done.stderr:
             break

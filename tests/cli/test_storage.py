@@ -56,7 +56,11 @@ def under_way(fornix, folder):
     """A run that has stored some subjects, and is held there."""
     command = [fornix.path, "run", "toy.cfg", "--jobs", "2", "--out", folder]
     journal = folder / "subjects.journal"
-    with subprocess.Popen(command, cwd=fornix.folder, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=fornix.folder, stderr=subprocess.PIPE, text=True,
+        # A shell starts its background jobs, perhaps these tests, with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             while not (journal.exists() and journal.stat().st_size > 300):
                 assert process.poll() is None

@@ -14,18 +14,18 @@ def same_on_one_and_four(fornix, folder, *arguments):
     assert [name for name in compared if one[name] != four[name]] == []
 
 
-@pytest.mark.parametrize("more", [toy.RECORD, toy.SOME_DIVERGE], ids=["recording", "diverging"])
-def test_an_ablation_over_a_grid(fornix, tmp_path, more):
-    toy.write(tmp_path, more)
-    options = ["--rule", "learning=chl,oja", "--lesion", "fixed", "--vary", "params.rate=0.1,0.2"]
+def test_an_ablation_over_a_grid_with_recordings_and_divergence(fornix, tmp_path):
+    toy.write(tmp_path, toy.RECORD)
+    options = ["--rule", "learning=chl,oja", "--lesion", "fixed", "--vary", "params.rate=0.1,1e4"]
     same_on_one_and_four(fornix, tmp_path, "ablate", "toy.cfg", *options, "--subjects", 40)
+    assert (tmp_path / "jobs-4/diverged.csv").exists()
 
 
 @pytest.mark.parametrize(
     "config, settings",
     [
         ("schema/learn.cfg", ["--set", "params.epochs=5"]),
-        ("dual-network/extract.cfg", ["--set", "params.subset=1"]),
+        ("dual-network/extract.cfg", ["--set", "params.subset=1", "--set", "params.epochs=2"]),
         ("pavlov/xor.cfg", []),
     ],
 )

@@ -2,4 +2,3 @@ suites += {
   'data-array': files('test_array.c'),
   'data-table': files('test_table.c'),
 }
-test_plugins += {'failing-disk': files('failing-disk.c')}

@@ -40,7 +40,15 @@ def measure(command: Command) -> Cost:
         return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read()) * 1024 / 1e6)
 
 
+def median(costs: Sequence[Cost]) -> Cost:
+    return Cost(
+        statistics.median(cost.cpu for cost in costs),
+        statistics.median(cost.wall for cost in costs),
+        statistics.median(cost.megabytes for cost in costs),
+    )
+
+
 def side_by_side(commands: Sequence[Command], rounds: int) -> list[Cost]:
     """The median cost of each. They take turns, so that a busy spell slows all alike."""
     costs = [[measure(command) for command in commands] for _ in range(rounds)]
-    return [Cost(*map(statistics.median, zip(*of_one))) for of_one in zip(*costs)]
+    return [median(of_one) for of_one in zip(*costs)]

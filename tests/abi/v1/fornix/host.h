@@ -65,6 +65,11 @@ struct fx_host {
     /* For a region: these units, in rising order, are new cells. Their weights are drawn again in
      * each projection, in or out, that has a `regrow` setting. */
     void (*replace_units)(void *self, const uint32_t *units, uint32_t count);
+
+    /* Whether the config reads a variable anywhere, so that upkeep of one that nothing reads can be
+     * left out. `member` is the address of its pointer. Not known yet in `setup`; ask in `start`.
+     */
+    int (*is_read)(void *self, const void *member);
 };
 
 #ifdef __cplusplus

@@ -41,6 +41,13 @@
 #endif
 /* clang-format on */
 
+/* Before a loop whose passes touch different memory, this saves the checks for overlap. */
+#if defined(__clang__)
+#define FX_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define FX_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 /* These three pass on a NaN in `value`, so that divergence is seen. */
 FX_INLINE float fx_at_least(float value, float low) { return value < low ? low : value; }
 FX_INLINE float fx_at_most(float value, float high) { return value > high ? high : value; }

@@ -6,7 +6,8 @@
  * side by side, so a plugin keeps no global state.
  *
  * Members that are not fields may hold what `setup` works out from fixed parameters. Whatever
- * changes during a run must be a variable: only variables are reset, forked and saved. */
+ * changes during a run must be a variable: only variables are reset, forked and saved. Users can
+ * edit a checkpoint, so check a variable before you index by it. */
 #ifndef FORNIX_PLUGIN_H
 #define FORNIX_PLUGIN_H
 
