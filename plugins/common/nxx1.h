@@ -48,6 +48,6 @@ FX_INLINE float fx_nxx1_at(const fx_nxx1 *curve, float x) {
     const float foot = fx_nxx1_exp(curve, x);
     const float ratio = (x < 0 ? curve->foot_height : z) / (1 + (x < 0 ? foot : z));
     const float ramp = curve->foot_height / 2 + curve->ramp_slope * x;
-    const float value = (x >= 0) & (x < FX_NXX1_RAMP) ? ramp : ratio;
+    const float value = ((x >= 0) & (x < FX_NXX1_RAMP)) ? ramp : ratio;
     return x <= curve->foot_start ? 0 : value;
 }

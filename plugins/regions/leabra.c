@@ -129,7 +129,7 @@ FX_INLINE void integrate(const Constants *c, float g, const float *in, float *ex
         const float current = (e + other_current) - old_v * (e + other_conductance);
         const float v = fx_clip(old_v + current * c->potential_rate, c->lowest, c->highest);
         const float x =
-            (activity[j] < SILENT) & (v <= c->threshold) ? v - c->threshold : e - needed;
+            ((activity[j] < SILENT) & (v <= c->threshold)) ? v - c->threshold : e - needed;
         excitation[j] = j < skip ? old_e : e;
         potential[j] = j < skip ? old_v : v;
         margin[j] = j < skip ? old_x : x;
