@@ -42,7 +42,8 @@ FX_INLINE uint64_t word_differs(const float *values, const float *other) {
     return bits;
 }
 
-static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
+static __attribute__((noinline)) uint32_t nonzero_of_many(const float *values, uint32_t count,
+                                                          uint32_t *out) {
     uint32_t found = 0;
     uint32_t at = 0;
     for (; at + FX_WORD <= count; at += FX_WORD) {
@@ -60,9 +61,17 @@ static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
     return found;
 }
 
+static uint32_t nonzero(const float *values, uint32_t count, uint32_t *out) {
+    if (count > FX_LANES) {
+        return nonzero_of_many(values, count, out);
+    }
+    return lanes_list(out, lanes_differ(lanes_load_part(values, count), lanes_of(0)), 0);
+}
+
 static gboolean exceeds(const float *values, size_t count, float limit) {
     /* The bits of magnitudes order as their values do, with NaN above all. */
     int32_t most = 0;
+#pragma GCC unroll 4
     for (size_t at = 0; at < fx_padded(count); at++) {
         int32_t bits;
         memcpy(&bits, values + at, sizeof bits);

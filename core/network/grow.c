@@ -58,13 +58,9 @@ static uint32_t count_missing(const FxStore *store, const FxRow *row, const uint
     return missing;
 }
 
-void fx_store_extend(FxStore *store, uint32_t sender, const uint32_t *receivers, uint32_t count) {
+static __attribute__((noinline)) void merge(FxStore *store, FxRow *row, const uint32_t *receivers,
+                                            uint32_t count, uint32_t total) {
     FxSynapses *synapses = &store->synapses;
-    FxRow *row = &synapses->rows[sender];
-    const uint32_t total = row->count + count_missing(store, row, receivers, count);
-    if (total == row->count) {
-        return;
-    }
     const uint32_t room = MIN(MAX(total, row->first + row->first / 2), store->view.receivers);
     if (total > row->first && !move_to_end(store, row, room)) {
         store->short_of_memory = TRUE;
@@ -86,6 +82,14 @@ void fx_store_extend(FxStore *store, uint32_t sender, const uint32_t *receivers,
     synapses->count += total - row->count;
     row->count = total;
     fx_store_replaced(store);
+}
+
+void fx_store_extend(FxStore *store, uint32_t sender, const uint32_t *receivers, uint32_t count) {
+    FxRow *row = &store->synapses.rows[sender];
+    const uint32_t missing = count_missing(store, row, receivers, count);
+    if (missing) {
+        merge(store, row, receivers, count, row->count + missing);
+    }
 }
 
 void fx_store_grow(fx_synapses *view, const float *pre, const float *post) {

@@ -44,15 +44,18 @@ static void give_planes(fx_run *run, const FxStore *owner, const FxStoreUser *us
     }
 }
 
-static void line_up(fx_run *run, const FxStore *owner, const float *const *post) {
+static inline void line_up(fx_run *run, const FxStore *owner, const float *const *post) {
+    const uint32_t *index = run->index;
+    const uint32_t count = run->count;
     for (guint i = 0; i < FX_MAX_POST && post[i]; i++) {
-        if (!run->index) {
-            run->post[i] = post[i] + run->first;
+        const float *from = post[i];
+        if (!index) {
+            run->post[i] = from + run->first;
             continue;
         }
-        float *values = owner->lined_up + i * owner->scratch_size;
-        for (uint32_t k = 0; k < run->count; k++) {
-            values[k] = post[i][run->index[k]];
+        float *restrict values = owner->lined_up + i * owner->scratch_size;
+        for (uint32_t k = 0; k < count; k++) {
+            values[k] = from[index[k]];
         }
         run->post[i] = values;
     }
@@ -95,7 +98,7 @@ static void limit(const FxStore *owner, fx_run *run) {
 }
 
 /* A reader gets a scaled copy: folding would change the rounding of all that follows. */
-static void show_scaled(const FxStore *owner, fx_run *run) {
+static __attribute__((noinline)) void show_scaled(const FxStore *owner, fx_run *run) {
     const float *scale = fx_store_scale(owner, run->bank);
     for (uint32_t k = 0; k < run->count; k++) {
         owner->before[k] = run->weight[k] * scale[fx_receiver(run, k)];
@@ -104,7 +107,7 @@ static void show_scaled(const FxStore *owner, fx_run *run) {
 }
 
 /* Seen from a reversed store, each synapse of the owner's run has a sender of its own. */
-static void offer_reversed(const Pass *pass, const fx_run *run) {
+static __attribute__((noinline)) void offer_reversed(const Pass *pass, const fx_run *run) {
     const fx_visit *visit = pass->visit;
     fx_run one = {.bank = run->bank, .count = 1, .first = run->sender, .gate = run->gate};
     line_up(&one, pass->owner, visit->post);
@@ -134,11 +137,11 @@ static void offer(const Pass *pass, uint32_t bank, uint32_t sender) {
     give_planes(run, owner, pass->user);
     const gboolean limited = owner->limited && !(flags & (FX_READ_ONLY | FX_UNCONSTRAINED));
     if (limited) {
-        for (uint32_t k = 0; k < MIN(run->count, 1024); k += FX_LANES) {
+        for (uint32_t k = FX_LANES; k < MIN(run->count, 1024); k += FX_LANES) {
             __builtin_prefetch(run->weight + k, 1);
             __builtin_prefetch(run->effective + k, 1);
         }
-        memcpy(owner->before, run->weight, run->count * sizeof(float));
+        fx_copy_floats(owner->before, run->weight, run->count);
     } else if (owner->synapses.scaled) {
         show_scaled(owner, run);
     }
@@ -151,7 +154,7 @@ static void offer(const Pass *pass, uint32_t bank, uint32_t sender) {
     if (limited) {
         limit(owner, run);
     }
-    if (!(flags & FX_READ_ONLY)) {
+    if (owner->flags & FX_NO_SELF && !(flags & FX_READ_ONLY)) {
         fx_store_drop_self(owner, bank, sender);
     }
 }
@@ -263,7 +266,7 @@ static uint32_t nth_sender(const Pass *pass, uint32_t k) {
 }
 
 /* Senders that reach the same range share one choice of receivers. */
-static void pick_from_ranges(const Pass *pass, uint32_t bank) {
+static __attribute__((noinline)) void pick_from_ranges(const Pass *pass, uint32_t bank) {
     const FxRow *rows = pass->owner->synapses.rows;
     uint32_t *wanted = pass->owner->picks;
     const uint32_t wanted_count =
@@ -310,7 +313,7 @@ static uint32_t find_places(const Pass *pass, uint32_t sender, const uint64_t *w
     return count;
 }
 
-static void pick_from_lists(const Pass *pass, uint32_t bank) {
+static __attribute__((noinline)) void pick_from_lists(const Pass *pass, uint32_t bank) {
     FxStore *owner = pass->owner;
     uint32_t *places = owner->picks;
     uint64_t *wanted_bits = fx_store_has_masks(owner) ? owner->wanted_bits : NULL;
@@ -361,10 +364,10 @@ void fx_store_visit(void *self, fx_synapses *view, const fx_visit *visit) {
     if (!owner->synapses.rows || (writes && (store->locked || owner->locked))) {
         return;
     }
-    if (writes) {
+    if (writes && owner->synapses.scaled) {
         fx_store_fold(owner);
-        owner->version++;
     }
+    owner->version += writes;
     const gboolean reversed = fx_store_reversed(store);
     const float *senders = reversed ? visit->receivers : visit->senders;
     const uint32_t count = senders
@@ -379,7 +382,7 @@ void fx_store_visit(void *self, fx_synapses *view, const fx_visit *visit) {
             continue;
         }
         visit_bank(&pass, bank);
-        if (writes && count) {
+        if (writes && count && owner->changed) {
             fx_store_mark(owner, bank, reversed ? visit->senders : visit->receivers);
         }
     }
