@@ -7,7 +7,7 @@
 
 #include <errno.h>
 
-/* Names in the state look like "random/regions.dg.noise", and this one belongs to "regions.dg". */
+/* Names in the state look like "random/regions.a.noise", and this one belongs to "regions.a". */
 static gboolean is_selected(const void *user, const char *name) {
     const FxSelection *selection = user;
     if (g_str_has_prefix(name, "progress/") || g_str_has_prefix(name, "random/protocol.") ||

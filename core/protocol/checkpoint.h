@@ -6,7 +6,7 @@
 
 /* The regions, projections, signals, measures and tables to give or take. */
 typedef struct {
-    GHashTable *listed; /* as "regions.dg" */
+    GHashTable *listed; /* as "regions.a" */
     gboolean only;      /* those listed, as opposed to all the others */
     gboolean progress;  /* how far the protocol has come, as well */
 } FxSelection;
