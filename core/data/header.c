@@ -41,6 +41,15 @@ gboolean fx_header_is_emergent(const FxRecord *header) {
            (header->filled == 1 && (header->marked || *fx_record_cell(header, 0) != '#'));
 }
 
+static gboolean has_stray_marker(const FxRecord *header) {
+    for (guint i = 0; i < header->filled; i++) {
+        if (g_ascii_strcasecmp(fx_record_cell(header, i), "_H:") == 0) {
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
 static void free_plan(void *data) {
     FxColumnPlan *plan = data;
     g_free(plan->name);
@@ -210,7 +219,10 @@ GPtrArray *fx_header_plan(const FxRecord *header, const gboolean *textual, const
     g_autoptr(GHashTable) by_name = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Planner planner = {header, file, diagnostics, g_ptr_array_new_with_free_func(free_plan),
                        by_name};
-    if (fx_header_is_emergent(header)) {
+    if (has_stray_marker(header)) {
+        REPORT(&planner, "emergent's marker _H: must be the first column; move that column to the "
+                         "front, or remove it");
+    } else if (fx_header_is_emergent(header)) {
         plan_emergent(&planner);
     } else if (header->marked) {
         REPORT(&planner, "each name in an emergent header starts with its type, one of %s",

@@ -107,6 +107,9 @@ static const Case refused[] = {
     {"%X[1:0]\t%X[1:1]\n1\t2\n", "gives no shape"},
     {"$N\t%X\na\tb\n", "row 1, column '%X': 'b' is not a number"},
     {"_H:\ta\tb\n_D:\t1\t2\n", "starts with its type"},
+    {"$Name\t_H:\t%P[1:0]<1:2>\t%P[1:1]\na\t_D:\t1\t0\n", "t.csv:1: emergent's marker _H:"},
+    {",_H:,$Name,%X\n0,_D:,a,1\n", "_H: must be the first column"},
+    {"%X\t%Y\t_H:\n1\t2\t_D:\n", "_H: must be the first column"},
 };
 
 static FxTable *parse(const void *data, gsize size, GError **error) {
