@@ -48,8 +48,10 @@ static gboolean spares_inputs(const FxFolder *folder, const FxResolved *resolved
     for (const char *const *name = own_files; *name; name++) {
         g_autofree char *doomed = g_build_filename(folder->path, *name, NULL);
         for (guint i = 0; i <= resolved->files->len; i++) {
-            g_autofree char *input = fx_file_of_subject(
-                i ? ((FxDataFile *)resolved->files->pdata[i - 1])->source : folder->study->path, 1);
+            const char *source =
+                i ? ((FxDataFile *)resolved->files->pdata[i - 1])->source : folder->study->path;
+            g_autofree char *first = fx_file_of_subject(source, 1);
+            const char *input = fx_lies_within(first, doomed) ? first : source;
             if (fx_lies_within(input, doomed)) {
                 return refuse(folder, error, "overwriting it would remove %s, which this run reads",
                               input);
