@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_SHOWN = 100, LONGEST_COMPARED = 64, MOST_LISTED = 12 };
+enum { MOST_SHOWN = 100, LONGEST_COMPARED = 64, MOST_LISTED = 40, SHORTEST_PART = 3 };
 
 struct FxDiagnostics {
     GPtrArray *lines;
@@ -87,23 +87,41 @@ static guint edit_distance(const char *a, const char *b) {
     return cost[rows][columns];
 }
 
-char *fx_suggest(const char *word, const char *const *names) {
+/* As 'hebb' is of 'hebbian', or 'noise=0' of 'params.noise=0'. */
+static gboolean is_an_end_of(const char *part, const char *whole) {
+    const size_t length = strlen(part);
+    return length >= SHORTEST_PART && length < strlen(whole) &&
+           (g_ascii_strncasecmp(part, whole, length) == 0 ||
+            g_ascii_strcasecmp(part, whole + strlen(whole) - length) == 0);
+}
+
+char *fx_suggest_near(const char *word, const char *const *names) {
+    const size_t slip = MAX(1, (strlen(word) + 2) / 3);
     const char *nearest = NULL;
     guint least = G_MAXUINT;
-    guint count = 0;
-    for (; names && names[count]; count++) {
-        const guint distance = edit_distance(word, names[count]);
-        if (distance < least) {
+    for (; names && *names; names++) {
+        const guint distance = edit_distance(word, *names);
+        if (distance < least &&
+            (distance <= slip || is_an_end_of(word, *names) || is_an_end_of(*names, word))) {
             least = distance;
-            nearest = names[count];
+            nearest = *names;
         }
     }
-    if (!nearest) {
-        return g_strdup("");
+    return nearest ? g_strdup_printf("; did you mean '%s'?", nearest) : g_strdup("");
+}
+
+char *fx_suggest(const char *word, const char *const *names) {
+    g_autofree char *near = fx_suggest_near(word, names);
+    const guint count = names ? g_strv_length((char **)names) : 0;
+    if (*near || count == 0) {
+        return g_steal_pointer(&near);
     }
-    if (2 * (size_t)least <= strlen(word) + 1 || count == 1 || count > MOST_LISTED) {
-        return g_strdup_printf("; did you mean '%s'?", nearest);
+    GString *text = g_string_new(count == 1 ? "; there is only " : "; there are: ");
+    for (guint i = 0; i < MIN(count, MOST_LISTED); i++) {
+        g_string_append_printf(text, "%s%s", i ? ", " : "", names[i]);
     }
-    g_autofree char *all = g_strjoinv(", ", (char **)names);
-    return g_strdup_printf("; did you mean '%s'? (there are: %s)", nearest, all);
+    if (count > MOST_LISTED) {
+        g_string_append_printf(text, " and %u more", count - MOST_LISTED);
+    }
+    return g_string_free(text, FALSE);
 }

@@ -26,5 +26,7 @@ guint fx_diagnostics_count(const FxDiagnostics *diagnostics);
 /* Sets an FX_ERROR_INPUT with one problem a line, and returns FALSE, if there are any. */
 gboolean fx_diagnostics_check(const FxDiagnostics *diagnostics, GError **error);
 
-/* "; did you mean 'x'?" for the nearest of the NULL-terminated names; "" if there are none. */
+/* "; did you mean 'x'?" for the nearest of the NULL-terminated names; "" if none is near. */
+char *fx_suggest_near(const char *word, const char *const *names);
+/* The same, but lists the names if none is near. */
 char *fx_suggest(const char *word, const char *const *names);

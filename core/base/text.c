@@ -198,7 +198,7 @@ static GBytes *refuse_missing(const char *path, GError **error) {
     }
     g_ptr_array_sort(names, by_name);
     g_ptr_array_add(names, NULL);
-    g_autofree char *suggestion = fx_suggest(wanted, (const char *const *)names->pdata);
+    g_autofree char *suggestion = fx_suggest_near(wanted, (const char *const *)names->pdata);
     g_autofree char *cause = g_strconcat(g_strerror(ENOENT), suggestion, NULL);
     return refuse(path, cause, error);
 }

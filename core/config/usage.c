@@ -152,8 +152,8 @@ gboolean fx_params_check_used(const FxNode *root, FxDiagnostics *diagnostics) {
     for (guint i = 0; i < params->len; i++) {
         const FxNode *param = params->pdata[i];
         if (!is_named(usage, param->name)) {
-            g_autofree char *hint =
-                fx_suggest(param->name, unused++ < 100 ? (const char *const *)used->pdata : NULL);
+            g_autofree char *hint = fx_suggest_near(
+                param->name, unused++ < 100 ? (const char *const *)used->pdata : NULL);
             fx_node_error(param, diagnostics, "nothing uses this param%s", hint);
         }
     }

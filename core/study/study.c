@@ -60,6 +60,16 @@ void fx_study_check_keys(const FxNode *config, gboolean whole, FxDiagnostics *di
             g_ptr_array_add(known, (gpointer)*key);
         }
     }
+    for (guint i = 0; i < fx_node_count(config); i++) {
+        const FxNode *node = fx_node_at(config, i);
+        if (fx_node_get(fx_node_get(config, "params"), node->name) &&
+            !g_ptr_array_find_with_equal_func(known, node->name, g_str_equal, NULL)) {
+            fx_diagnostics_add(diagnostics, node->file, node->line,
+                               "unknown key '%s'; did you mean 'params.%s'?", node->name,
+                               node->name);
+            g_ptr_array_add(known, node->name);
+        }
+    }
     g_ptr_array_add(known, NULL);
     fx_node_check_keys(config, (const char *const *)known->pdata, diagnostics);
 }

@@ -33,7 +33,7 @@ static char *suggest_option(char **argv, const GOptionEntry *entries) {
     for (char **argument = argv; *argument; argument++) {
         g_autofree char *name = g_strndup(*argument, strcspn(*argument, "="));
         if (g_str_has_prefix(name, "--") && !g_strv_contains(names, name)) {
-            return fx_suggest(name, names);
+            return fx_suggest_near(name, names);
         }
     }
     return g_strdup("");
