@@ -63,7 +63,8 @@ static void describe(FxModel *model) {
                                         projection->rule ? projection->rule->plugin->name : NULL,
                                         (layout->range_synapses + layout->listed_synapses) *
                                             projection->store->view.banks,
-                                        projection->learns};
+                                        projection->learns,
+                                        (projection->store->flags & FX_GROWS) != 0};
         g_array_append_val(info->projections, about);
         describe_inputs(info, &projection->part);
     }
@@ -119,6 +120,15 @@ void fx_model_free(FxModel *model) {
         fx_network_free(model->network);
         g_free(model);
     }
+}
+
+FxSteps fx_steps_join(FxSteps a, FxSteps b) {
+    while (b.stride) {
+        const guint64 rest = a.stride % b.stride;
+        a.stride = b.stride;
+        b.stride = rest;
+    }
+    return (FxSteps){MAX(a.last, b.last), a.stride};
 }
 
 const FxModelInfo *fx_model_info(const FxModel *model) { return &model->info; }

@@ -52,6 +52,7 @@ typedef struct {
     const char *rule;      /* its plugin, or NULL */
     guint64 synapses;      /* an estimate where wiring is random; 0 where weights are shared */
     gboolean learns;       /* some step of the protocol runs or tags its rule */
+    gboolean grows;        /* it gains synapses, which are not counted */
 } FxProjectionInfo;
 
 /* A region that another region or a projection reads directly, as an input of its plugin. */
@@ -59,9 +60,19 @@ typedef struct {
     const char *from, *to, *key;
 } FxInputInfo;
 
+/* The steps at which a series may have a value: multiples of `stride`, up to `last`. */
+typedef struct {
+    double last; /* infinite where only the run can tell */
+    guint64 stride;
+} FxSteps;
+
+/* Steps that take in both of these. */
+FxSteps fx_steps_join(FxSteps a, FxSteps b);
+
 typedef struct {
     const char *stage, *measure;
     const char *step; /* what its steps count: "epoch", "trial" or "pass" */
+    FxSteps steps;
 } FxSeriesInfo;
 
 /* A recording is the file NAME.SUBJECT.npy in FxSubject.folder, one frame after another. */

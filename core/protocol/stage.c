@@ -5,6 +5,8 @@
 #include "protocol/dataset.h"
 #include "protocol/measure.h"
 
+#include <math.h>
+
 static const char *const TRIAL_KEYS[] = {"run",     "epochs", "trials", "order", "start", "chance",
                                          "measure", "track",  "every",  "then",  NULL};
 static const char *const STAGE_KEYS[] = {"when",   "fork",   "keep",  "lesion", "freeze", "off",
@@ -29,9 +31,33 @@ gboolean fx_stage_operand(const FxModel *model, const char *name, FxOperand *ope
     return model->network->rehearsing;
 }
 
+/* A count that is not known yet, or is faulty, may be anything. */
+static gboolean is_known(const FxValue *count) {
+    return !count->expr && count->constant >= 1 && count->constant <= G_MAXUINT32;
+}
+
+/* `trials` is NULL for a report, whose steps are passes. */
+static FxSteps possible_steps(const FxModel *model, const FxStage *stage, const FxTrials *trials) {
+    FxSteps steps = {1, 1};
+    if (fx_node_get(model->network->config, "continue") || (trials && !is_known(&trials->length))) {
+        return (FxSteps){INFINITY, 1};
+    }
+    if (trials) {
+        const guint64 window =
+            is_known(&trials->every) ? (guint64)trials->every.constant : trials->every.expr != NULL;
+        steps = fx_steps_join((FxSteps){trials->length.constant, (guint64)trials->length.constant},
+                              (FxSteps){0, window});
+    }
+    for (; stage; stage = stage->parent) {
+        steps.last *= is_known(&stage->repeat) ? stage->repeat.constant : INFINITY;
+    }
+    return steps;
+}
+
 static void add_series(FxModel *model, const FxStage *stage, const char *measure,
-                       const char *step) {
-    const FxSeriesInfo series = {stage->name, measure, step};
+                       const FxTrials *trials) {
+    const char *step = !trials ? "pass" : trials->by_trials ? "trial" : "epoch";
+    const FxSeriesInfo series = {stage->name, measure, step, possible_steps(model, stage, trials)};
     if (!model->network->rehearsing) {
         g_array_append_val(model->info.series, series);
     }
@@ -74,8 +100,7 @@ static void compile_measures(FxModel *model, FxStage *stage) {
     trials->measures = fx_find_measures(model, fx_node_get(stage->node, "measure"));
     trials->written = trials->measures->len;
     for (guint i = 0; i < trials->written; i++) {
-        add_series(model, stage, ((const FxMeasure *)trials->measures->pdata[i])->name,
-                   trials->by_trials ? "trial" : "epoch");
+        add_series(model, stage, ((const FxMeasure *)trials->measures->pdata[i])->name, trials);
     }
     const FxNode *track = fx_node_get(stage->node, "track");
     const GPtrArray *tracked = fx_find_measures(model, track);
@@ -158,7 +183,7 @@ static void compile_reports(FxModel *model, FxStage *stage) {
             fx_node_error(node, network->diagnostics,
                           "the stage already writes a measure of this name");
         }
-        add_series(model, stage, node->name, "pass");
+        add_series(model, stage, node->name, NULL);
     }
 }
 

@@ -179,6 +179,33 @@ static void read_best(FxStudy *study, const FxNode *best, FxDiagnostics *diagnos
     study->comparing.best = g_str_equal(best->text, words[0]) ? 1 : -1;
 }
 
+static void check_step(const FxStudy *study, const FxNode *node, FxDiagnostics *diagnostics) {
+    const guint64 step = (guint64)study->comparing.step;
+    const FxSeries *longest = NULL;
+    for (guint i = 0; i < study->series->len; i++) {
+        const FxSeries *series = study->series->pdata[i];
+        if (!fx_study_focuses_on(study, series)) {
+            continue;
+        }
+        if (step && (double)step <= series->steps.last && step % series->steps.stride == 0) {
+            return;
+        }
+        longest = longest && longest->steps.last >= series->steps.last ? longest : series;
+    }
+    g_autofree char *why = NULL;
+    if (!longest || step == 0) {
+        why = g_strdup(longest ? "steps count from 1" : "the protocol has none");
+    } else if ((double)step > longest->steps.last) {
+        why = g_strdup_printf("%s.%s ends by step %.0f", longest->stage, longest->measure,
+                              longest->steps.last);
+    } else {
+        why = g_strdup_printf("%s.%s is taken at multiples of %" G_GUINT64_FORMAT, longest->stage,
+                              longest->measure, longest->steps.stride);
+    }
+    fx_node_error(node, diagnostics, "no measure is taken at step %" G_GUINT64_FORMAT ": %s", step,
+                  why);
+}
+
 void fx_conditions_pair(FxStudy *study, FxDiagnostics *diagnostics) {
     static const char *const keys[] = {"baseline", "measure", "step", "best", NULL};
     const FxNode *compare = fx_node_get(study->root, "compare");
@@ -195,6 +222,9 @@ void fx_conditions_pair(FxStudy *study, FxDiagnostics *diagnostics) {
     }
     g_autoptr(FxParams) params = fx_params_new(study->base, diagnostics);
     fx_read_step(params, fx_node_get(compare, "step"), &study->comparing.step, diagnostics);
+    if (study->comparing.step != FX_LAST_STEP && fx_diagnostics_count(diagnostics) == 0) {
+        check_step(study, fx_node_get(compare, "step"), diagnostics);
+    }
 
     const FxNode *name = fx_node_get(compare, "baseline");
     const FxCondition *named = fx_conditions_find(study->planned, name, diagnostics);

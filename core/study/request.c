@@ -184,6 +184,9 @@ void fx_request_apply(const FxRequest *request, FxNode *root, FxLoader *loader, 
         put_axes(root, request->vary, notes, diagnostics);
     }
     if (request->rule || request->lesion || request->freeze || request->each) {
+        if (fx_node_get(root, "ablate")) {
+            fx_note(notes, "these ablations are run in place of the config's own");
+        }
         put_ablations(root, request, diagnostics);
     }
     if (request->baseline || request->measure || request->step || request->best) {

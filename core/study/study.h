@@ -28,6 +28,7 @@ typedef struct {
     char *stage, *measure;
     guint32 id;
     const char *step; /* as in FxSeriesInfo; "step" where conditions differ */
+    FxSteps steps;
 } FxSeries;
 
 typedef struct FxAblation FxAblation;
@@ -51,6 +52,7 @@ struct FxCondition {
     GArray *series; /* guint32: the ids of those it can report, in the order of the protocol */
     guint64 bytes;  /* about what one subject needs */
     guint64 units, synapses;
+    gboolean grows;      /* some projection gains synapses, which these figures leave out */
     const char *network; /* its regions, projections and recordings, as a JSON object */
 };
 

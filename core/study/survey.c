@@ -20,11 +20,12 @@ static void note_series(FxStudy *study, FxCondition *condition, const GArray *al
             series = g_new(FxSeries, 1);
             *series = (FxSeries){g_string_chunk_insert_const(study->strings, info->stage),
                                  g_string_chunk_insert_const(study->strings, info->measure),
-                                 study->series->len, info->step};
+                                 study->series->len, info->step, info->steps};
             g_ptr_array_add(study->series, series);
             g_hash_table_add(study->series_by_name, series);
         }
         series->step = g_str_equal(series->step, info->step) ? series->step : "step";
+        series->steps = fx_steps_join(series->steps, info->steps);
         if (!fx_condition_reports(condition, series->id)) {
             g_array_append_val(condition->series, series->id);
         }
@@ -53,6 +54,7 @@ static void note_network(FxStudy *study, FxCondition *condition, const FxModelIn
         fx_json_text(item, "rule", projection->rule);
         fx_json_count(item, "synapses", projection->synapses);
         condition->synapses += projection->synapses;
+        condition->grows |= projection->grows;
     }
     list = fx_json_list(network, "inputs");
     for (guint i = 0; i < info->inputs->len; i++) {

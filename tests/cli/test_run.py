@@ -210,6 +210,40 @@ def test_r_reads_awkward_names(awkward):
 
 
 @pytest.mark.parametrize(
+    "options",
+    [
+        "--step 5 --set protocol.learn.every=2",
+        "--step 15 --set protocol.learn.repeat=3",
+        "--step 7 --vary params.epochs=7,2",
+        "--step 9 --set signals.n=9 --set protocol.learn.epochs=n",
+    ],
+)
+def test_a_step_that_some_stage_reaches_is_shown(fornix, tmp_path, options):
+    toy.write(tmp_path, "signals = { n = 1; };")
+    step = options.split()[1]
+    assert step in fornix("run", "toy.cfg", *options.split()).stdout.split()
+
+
+def test_overwriting_spares_inputs_whatever_their_path(fornix, tmp_path):
+    toy.write(tmp_path)
+    fornix("run", "toy.cfg", "--out", "{subject}")
+    before = toy.files(tmp_path / "{subject}")
+    done = fornix("run", "{subject}/config.cfg", "--out", "{subject}", "--overwrite", status=2)
+    assert "which this run reads" in done.stderr
+    assert toy.files(tmp_path / "{subject}") == before
+
+
+def test_check_says_what_it_cannot_count(fornix, root):
+    assert "Growing projections" in fornix("check", root / "configs/pavlov/xor.cfg").stdout
+    assert "Growing" not in fornix("check", root / "configs/gating/learn.cfg").stdout
+
+
+def test_options_that_replace_the_ablations_of_a_config_say_so(fornix, tmp_path):
+    toy.write(tmp_path, 'ablate = { lesion = ["fixed"]; };')
+    assert "in place of the config's" in fornix("ablate", "toy.cfg", "--freeze", "out").stderr
+
+
+@pytest.mark.parametrize(
     "options, cause",
     [
         ("--subjcts 3", "did you mean '--subjects'"),
@@ -220,6 +254,15 @@ def test_r_reads_awkward_names(awkward):
         ("--resume --overwrite", "only one"),
         ("--condition baselin", "did you mean 'baseline'"),
         ("--set titel=x", "did you mean 'title'"),
+        ("--set rate=1", "did you mean 'params.rate'"),
+        ("--vary rate=1,2", "did you mean 'params.rate'"),
+        ("--set params.momentum=1", "in params; there are: rate, epochs\n"),
+        ("--set rules.learning.plugin=hebb", "did you mean 'hebbian'"),
+        ("--lesion out", "--lesion\n"),
+        ("--step 6", "no measure is taken at step 6"),
+        ("--step 0", "no measure is taken at step 0"),
+        ("--step 2 --measure level", "test.level ends by step 1"),
+        ("--step 3 --set params.epochs=6 --set protocol.learn.every=2", "multiples of 2"),
         ("--vary params.rat=1,2", "did you mean 'rate'"),
         ("--vary params.rate=1,1", "twice"),
         ("--vary params.rate=1,,2", "empty"),

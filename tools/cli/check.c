@@ -45,6 +45,7 @@ static void show_study(const FxStudy *study) {
     g_autoptr(FxTextTable) table =
         fx_text_table_new("condition|>subjects|>units|>synapses|>memory a job");
     const guint count = study->conditions->len;
+    gboolean grows = FALSE;
     for (guint i = 0; i < count; i++) {
         const FxCondition *condition = study->conditions->pdata[i];
         g_autofree char *memory = g_format_size(condition->bytes);
@@ -53,11 +54,15 @@ static void show_study(const FxStudy *study) {
         fx_cell_count(table, condition->units);
         fx_cell_count(table, condition->synapses);
         fx_cell(table, "%s", memory);
+        grows |= condition->grows;
     }
     putchar('\n');
     fx_text_table_print(table, MOST_CONDITIONS_SHOWN);
     if (count > MOST_CONDITIONS_SHOWN) {
         printf("... and %u more\n", count - MOST_CONDITIONS_SHOWN);
+    }
+    if (grows) {
+        puts("Growing projections are counted as they are born; they take more as they learn.");
     }
     printf("\n%s is valid: %u condition%s, %" G_GUINT64_FORMAT " subject%s, %u expectation%s\n",
            study->path, count, fx_plural(count), study->positions, fx_plural(study->positions),
