@@ -41,7 +41,8 @@ def script_of(text):
 
 
 def run_page(text, folder, build):
-    (folder / "configs").symlink_to(ROOT / "configs")
+    for name in ("configs", "tools"):
+        (folder / name).symlink_to(ROOT / name)
     environment = {
         **os.environ,
         "HOME": str(folder),

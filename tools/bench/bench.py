@@ -22,15 +22,23 @@ class Workload(NamedTuple):
         return self._replace(settings=self.settings + more)
 
 
+# Three epochs of each list, whatever the recall, so that another program can do the same work.
+THEREMIN_FIXED = Workload(
+    "theremin/ab-ac.cfg", 1, ("params.criterion=2", "params.ab_limit=3", "params.limit=6")
+)
 WORKLOADS = {
     "schema": Workload("schema/learn.cfg", 40),
     "schema-flat": Workload("schema/flat-epochs.cfg", 8),
     "theremin": Workload("theremin/ab-ac.cfg", 4),
-    "dual-network": Workload("dual-network/extract.cfg", 10),
+    "theremin-small": THEREMIN_FIXED._replace(subjects=2),
+    "theremin-medium": THEREMIN_FIXED.with_settings(
+        "params.dg=4489", "params.ca3=900", "params.ca1_pool=225"
+    ),
+    "dual-network": Workload("dual-network/extract.cfg", 20),
     "pavlov": Workload("pavlov/xor.cfg", 500),
     "gating": Workload("gating/learn.cfg", 1000),
 }
-RAT = Workload("scale/rat-hippocampus.cfg", 1)
+RAT = Workload("scale/rat-hippocampus.cfg", 1, ("only=learning",))
 
 
 def command_of(workload: Workload, options: argparse.Namespace, jobs: int = 1) -> Command:
@@ -118,7 +126,7 @@ def parse() -> argparse.Namespace:
     parser.set_defaults(set=[])
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     summaries = {
-        models: "each model's entry config, on one thread",
+        models: "each workload, on one thread",
         against: "one workload beside a command of yours",
         numpy: "the schema workload beside the same model in NumPy",
         threads: "the speed-up from several threads",
