@@ -6,6 +6,7 @@ core_sources += files(
   'overlay.c',
   'params.c',
   'parse.c',
+  'ranges.c',
   'set.c',
   'source.c',
   'term.c',

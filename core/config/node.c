@@ -132,6 +132,15 @@ gboolean fx_node_remove(FxNode *group, const char *name) {
     return child != NULL;
 }
 
+const char **fx_group_names(const FxNode *group) {
+    const guint count = group && group->kind == FX_NODE_GROUP ? fx_node_count(group) : 0;
+    const char **names = g_new0(const char *, count + 1);
+    for (guint i = 0; i < count; i++) {
+        names[i] = fx_node_at(group, i)->name;
+    }
+    return names;
+}
+
 gboolean fx_node_is_name(const char *name) {
     gsize length = 0;
     while (g_ascii_isalnum(name[length]) || name[length] == '_') {

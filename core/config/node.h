@@ -44,6 +44,8 @@ FxNode *fx_node_ensure_group(FxNode *group, const char *name);
 /* Takes a child out and hands it over, or frees it. NULL or FALSE if there is none. */
 FxNode *fx_node_take(FxNode *group, const char *name);
 gboolean fx_node_remove(FxNode *group, const char *name);
+/* The names of a group's children, ending with NULL. Free the array only. */
+const char **fx_group_names(const FxNode *group);
 
 /* Whether a config file could hold this key: a letter, then letters, digits and '_'. */
 gboolean fx_node_is_name(const char *name);

@@ -86,6 +86,14 @@ static gboolean looks_misspelt(const FxNode *root, const char *name, GHashTable 
     return FALSE;
 }
 
+static void drop(FxNode *root, const FxNode *param) {
+    FxNode *ranges = fx_node_get(root, "ranges");
+    if (ranges && ranges->kind == FX_NODE_GROUP && param->parent->parent == root) {
+        fx_node_remove(ranges, param->name);
+    }
+    fx_node_remove(param->parent, param->name);
+}
+
 static void drop_unused(FxNode *root, GHashTable *kept) {
     g_autoptr(GHashTable) usage = fx_usage_new();
     fx_usage_add(usage, root);
@@ -97,7 +105,7 @@ static void drop_unused(FxNode *root, GHashTable *kept) {
             const FxNode *param = params->pdata[i];
             if (!is_named(usage, param->name) && !g_hash_table_contains(kept, param->name)) {
                 count_under(usage, param, -1);
-                fx_node_remove(param->parent, param->name);
+                drop(root, param);
                 g_ptr_array_remove_index_fast(params, i);
                 dropped = TRUE;
             }

@@ -46,15 +46,6 @@ gboolean fx_names_vector(const FxNetwork *network, const char *text) {
             g_hash_table_contains(network->parts, reference.owner));
 }
 
-const char **fx_group_names(const FxNode *group) {
-    const guint count = group && group->kind == FX_NODE_GROUP ? fx_node_count(group) : 0;
-    const char **names = g_new0(const char *, count + 1);
-    for (guint i = 0; i < count; i++) {
-        names[i] = fx_node_at(group, i)->name;
-    }
-    return names;
-}
-
 static void add_group_names(GPtrArray *names, const FxNetwork *network, const char *section) {
     g_autofree const char **found = fx_group_names(fx_node_get(network->config, section));
     for (guint i = 0; found[i]; i++) {

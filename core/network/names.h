@@ -26,8 +26,6 @@ gboolean fx_name_is_pattern(const char *name);
 GPtrArray *fx_find_strings(FxNetwork *network, const FxNode *node);
 /* The position of the node's text among `words`, which end with NULL; `absent` without a node. */
 guint fx_find_word(FxNetwork *network, const FxNode *node, const char *const *words, guint absent);
-/* The names of a group's children, ending with NULL. Free the array only. */
-const char **fx_group_names(const FxNode *group);
 
 /* A NULL node gives `absent`. */
 FxValue fx_compile_value(FxNetwork *network, const FxNode *node, double absent);

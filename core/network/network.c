@@ -1,6 +1,7 @@
 #include "network/network.h"
 
 #include "base/memory.h"
+#include "config/ranges.h"
 #include "network/component.h"
 #include "network/names.h"
 
@@ -143,7 +144,11 @@ FxNetwork *fx_network_new(const FxNode *config, FxLoader *loader, FxDiagnostics 
     network->loader = loader;
     network->diagnostics = diagnostics;
     network->owned = g_array_new(FALSE, FALSE, sizeof(Owned));
+    const guint problems = fx_diagnostics_count(diagnostics);
     network->params = fx_params_new(config, diagnostics);
+    if (problems == fx_diagnostics_count(diagnostics)) {
+        fx_ranges_check(config, network->params, diagnostics);
+    }
     network->state = network->streams = fx_state_new();
     network->stream_name = "";
     network->signals = fx_state_new();

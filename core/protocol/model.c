@@ -6,10 +6,10 @@
 #include "protocol/measure.h"
 #include "protocol/stage.h"
 
-const char *const fx_model_keys[] = {"params",   "signals",     "regions",    "projections",
-                                     "rules",    "constraints", "data",       "trials",
-                                     "measures", "protocol",    "procedures", "interventions",
-                                     "record",   "runaway",     "continue",   NULL};
+const char *const fx_model_keys[] = {
+    "params",        "ranges", "signals", "regions",  "projections", "rules",
+    "constraints",   "data",   "trials",  "measures", "protocol",    "procedures",
+    "interventions", "record", "runaway", "continue", NULL};
 
 static gboolean find_operand(void *user, const char *name, FxOperand *operand) {
     FxModel *model = user;

@@ -67,3 +67,24 @@ def test_an_empty_file_is_refused(fornix, tmp_path):
     (tmp_path / "a.cfg").touch()
     done = fornix("run", "a.cfg", "--out", "out", status=2)
     assert "a.cfg:1: this config is empty" in done.stderr
+
+
+@pytest.mark.parametrize("setting, words", [
+    ("params.reset=2", "--set: params.reset: must be at most 1, not 2"),
+    ("params.noise=-1", "--set: params.noise: must be at least 0, not -1"),
+    ("params.blocks=7.5", "--set: params.blocks: must be a whole number"),
+    ("ranges.nose={ min = 0; }", "did you mean 'noise'"),
+    ("ranges.noise={ least = 0; }", "least"),
+    ("ranges.noise={ min = 1; max = 0; }", "ranges.noise.max: must be at least 1"),
+])
+def test_a_param_out_of_its_range_is_refused(fornix, root, setting, words):
+    config = root / "configs/gating/learn.cfg"
+    assert words in fornix("check", config, "--set", setting, status=2).stderr
+
+
+def test_ranges_include_their_ends_and_go_with_an_unused_param(fornix, root, tmp_path):
+    fornix("check", root / "configs/gating/learn.cfg", "--vary", "params.reset=0,1")
+    (tmp_path / "part.cfg").write_text(
+        "params = { spare = 1; }; ranges = { spare = { min = 0; }; };")
+    (tmp_path / "top.cfg").write_text('format = 1; extends = ["part.cfg", "tutorial/oja.cfg"];')
+    fornix("check", "top.cfg")

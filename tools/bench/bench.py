@@ -95,11 +95,10 @@ def threads(options: argparse.Namespace) -> None:
 
 def growth(options: argparse.Namespace) -> None:
     gating = WORKLOADS["gating"]._replace(subjects=10)
-    trials = "protocol.training.trials"
-    brief = gating.with_settings(f"{trials}=100", "protocol.training.every=10")
+    brief = gating.with_settings("params.blocks=5")
     pairs = {
         "units": [RAT.with_settings(f"params.scale={scale}") for scale in (0.1, 1)],
-        "trials": [gating.with_settings(f"{trials}={count}") for count in (100_000, 1_000_000)],
+        "trials": [gating.with_settings(f"params.blocks={count}") for count in (1000, 10_000)],
         "subjects": [brief._replace(subjects=count) for count in (10_000, 100_000)],
     }
     show("ten times the", "CPU s", "then", "ratio", "peak MB", "then", "ratio")

@@ -6,7 +6,7 @@ const FxUsage fx_ablate_usage = {
     .summary = "Runs a config as it is and with each rule swap, lesion or freeze, on the same\n"
                "subjects, and ranks the outcomes against the baseline.",
     .examples =
-        "PROJECTIONS are names, patterns such as '*_ca3', `all`, an entry of `rules`, or a rule\n"
+        "PROJECTIONS are names, patterns such as '*_out', `all`, an entry of `rules`, or a rule\n"
         "plugin for all that use it. RULE may carry settings, as in delta:rate=0.2. In a lesion\n"
         "or freeze, A,B tries each alone and A+B both together.\n\n"
         "Examples:\n"
