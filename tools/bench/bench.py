@@ -86,20 +86,30 @@ def numpy(options: argparse.Namespace) -> None:
 
 
 def threads(options: argparse.Namespace) -> None:
-    show("workload", "1 job, s", f"{options.jobs} jobs, s", "speed-up")
+    """Separate processes share nothing but the machine, and so show what it allows."""
+    jobs = options.jobs
+    show("workload", "1 job, s", "threads", "processes")
     for name in options.names or WORKLOADS:
-        commands = [command_of(chosen(name, options), options, jobs) for jobs in (1, options.jobs)]
-        one, many = side_by_side(commands, options.rounds)
-        show(name, one.wall, many.wall, one.wall / many.wall)
+        each = chosen(name, options)
+        whole = each._replace(subjects=each.subjects * jobs)
+        copies = f"{shlex.join(command_of(each, options))} & " * jobs + "wait"
+        commands = [command_of(whole, options), command_of(whole, options, jobs)]
+        one, threaded, apart = side_by_side([*commands, ["sh", "-c", copies]], options.rounds)
+        show(name, one.wall, one.wall / threaded.wall, one.wall / apart.wall)
 
 
 def growth(options: argparse.Namespace) -> None:
     gating = WORKLOADS["gating"]._replace(subjects=10)
     brief = gating.with_settings("params.blocks=5")
+    # Longer windows keep the number of results the same.
+    long_runs = [
+        gating.with_settings(f"params.blocks={count}", f"protocol.training.every={count}")
+        for count in (1000, 10_000)
+    ]
     pairs = {
         "units": [RAT.with_settings(f"params.scale={scale}") for scale in (0.1, 1)],
-        "trials": [gating.with_settings(f"params.blocks={count}") for count in (1000, 10_000)],
-        "subjects": [brief._replace(subjects=count) for count in (10_000, 100_000)],
+        "trials": long_runs,
+        "subjects": [brief._replace(subjects=count) for count in (2000, 20_000)],
     }
     show("ten times the", "CPU s", "then", "ratio", "peak MB", "then", "ratio")
     for name, pair in pairs.items():
@@ -128,7 +138,7 @@ def parse() -> argparse.Namespace:
         models: "each workload, on one thread",
         against: "one workload beside a command of yours",
         numpy: "the schema workload beside the same model in NumPy",
-        threads: "the speed-up from several threads",
+        threads: "the speed-up from several threads, beside that from as many processes",
         growth: "time and memory at ten times the units, trials and subjects",
     }
     for action, summary in summaries.items():
