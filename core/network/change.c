@@ -150,7 +150,7 @@ static void note_active(float *active, const float *values, uint32_t count) {
     }
 }
 
-static void outer_by_runs(FxStore *store, const fx_outer *change) {
+static __attribute__((noinline)) void outer_by_runs(FxStore *store, const fx_outer *change) {
     fx_visit visit = {.size = sizeof visit, .each = change_run};
     const guint terms = term_count(change);
     memset(store->amounts, 0, store->view.senders * sizeof(float));
@@ -182,7 +182,9 @@ void fx_store_outer(fx_synapses *view, const fx_outer *change) {
         }
     }
     if (owner->limited || fx_store_reversed(store)) {
-        outer_by_runs(store, change);
+        if (terms != 1 || change->decay != 0 || !fx_store_add_to_short_rows(store, change->terms)) {
+            outer_by_runs(store, change);
+        }
         return;
     }
     for (uint32_t bank = 0; bank < view->banks; bank++) {

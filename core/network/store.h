@@ -169,6 +169,9 @@ void fx_store_row_sums(fx_synapses *view, const uint32_t *rows, uint32_t count, 
 void fx_store_scale_rows(fx_synapses *view, const uint32_t *rows, uint32_t count,
                          const float *factors);
 void fx_store_visit(void *self, fx_synapses *view, const fx_visit *visit);
+/* One outer product under constraints, where rows are so short that a visit would cost more than
+ * the work. Says whether they were. */
+gboolean fx_store_add_to_short_rows(FxStore *store, const fx_term *term);
 /* Multiplies the scales into the weights. */
 void fx_store_fold(FxStore *store);
 /* Notes the rows of a bank as changed, where `receivers` is not 0; all of them if it is NULL. */

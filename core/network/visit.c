@@ -357,6 +357,29 @@ static void visit_bank(const Pass *pass, uint32_t bank) {
     }
 }
 
+gboolean fx_store_add_to_short_rows(FxStore *store, const fx_term *term) {
+    const uint32_t count = store->view.receivers;
+    if (!store->synapses.stride || count >= PICK_FROM_LENGTH || store->gated || store->flags ||
+        store->synapses.scaled || store->changed) {
+        return FALSE;
+    }
+    store->version++;
+    fx_run run = {.gate = 1};
+    for (uint32_t sender = 0; sender < store->view.senders; sender++) {
+        const float pre = term->pre[sender];
+        if (pre == 0) {
+            continue;
+        }
+        aim(&run, store, 0, sender, 0, count);
+        for (uint32_t k = 0; k < count; k++) {
+            store->before[k] = run.weight[k];
+            run.weight[k] += pre * (term->post[k] * term->rate);
+        }
+        limit(store, &run);
+    }
+    return TRUE;
+}
+
 void fx_store_visit(void *self, fx_synapses *view, const fx_visit *visit) {
     FxStore *store = fx_store_of(view);
     FxStore *owner = store->owner;

@@ -1,6 +1,8 @@
 /* Loaded with LD_PRELOAD, it makes one call to write, fsync or rename fail as on a full disk: the
  * one that FAIL_CALL counts to. It says so on stderr. The program must have one worker. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
