@@ -112,7 +112,7 @@ def test_nothing_is_written_outside_the_output_folder(fornix, tmp_path, more, st
     assert status or any(name.endswith("learn.1.npz") for name in after)
 
 
-def test_whichever_write_fails_no_file_is_left_half_done(fast_fornix, compile_plugin, root, tmp_path):
+def test_no_failed_write_leaves_a_file_half_done(fast_fornix, compile_plugin, root, tmp_path):
     failing = compile_plugin(root / "tests/broken/failing-disk.c")
     # The recording is longer than the writer's buffer.
     more = SAVE + 'record = { w = { of = "cues_out"; }; }; subjects = 1;'
