@@ -81,7 +81,7 @@ def test_curves_and_bands_are_those_of_the_summary(study):
     assert reading(svg, "x")(line[:, 0]) == approx(rows.step, abs=0.01)
     assert reading(svg, "y")(line[:, 1]) == approx(rows["mean"], abs=0.001)
     assert reading(svg, "y")(band[:, 1]) == approx([*rows.ci_high, *rows.ci_low[::-1]], abs=0.001)
-    assert {"error", "epoch"} <= set(texts(svg))
+    assert {"error", "epoch of the stage"} <= set(texts(svg))
 
 
 def test_the_step_that_was_compared_is_the_step_drawn(study):
@@ -271,7 +271,7 @@ def test_gates_are_drawn_and_axes_say_what_they_count(fornix, root, tmp_path):
     fornix("run", config, "--subjects", 2, "--out", "out")
     fornix("report", "out")
     (curve,) = (tmp_path / "out/figures").glob("curve-*")
-    assert "trial" in texts(ElementTree.parse(curve).getroot())
+    assert "trial of the stage" in texts(ElementTree.parse(curve).getroot())
 
 
 @pytest.mark.parametrize("script, cause", [(None, "is not installed"), ("exit 1", "failed")])

@@ -87,9 +87,10 @@ static guint draw_curve(FxPage *page, const FxRun *run, const FxRunSeries *serie
         g_array_index(lines, FxLine, 0).name = NULL;
     }
     g_autofree char *about = describe(&bundle);
+    g_autofree char *x_label = g_strconcat(series->step, " of the stage", NULL);
     const FxRange range = range_of_measure(run, series);
     FxFigure *figure = fx_chart_draw(&(FxChart){.title = by_stage ? series->measure : series->title,
-                                                .x_label = series->step,
+                                                .x_label = x_label,
                                                 .y_label = series->measure,
                                                 .lines = lines,
                                                 .x.whole = TRUE,
