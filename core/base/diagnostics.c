@@ -87,7 +87,7 @@ static guint edit_distance(const char *a, const char *b) {
     return cost[rows][columns];
 }
 
-/* As 'hebb' is of 'hebbian', or 'noise=0' of 'params.noise=0'. */
+/* As 'subject' is of 'subjects', or 'noise=0' of 'params.noise=0'. */
 static gboolean is_an_end_of(const char *part, const char *whole) {
     const size_t length = strlen(part);
     return length >= SHORTEST_PART && length < strlen(whole) &&

@@ -28,7 +28,6 @@ FX_INLINE void lanes_store_part(float *to, Lanes a, uint32_t count) {
 FX_INLINE Lanes lanes_add(Lanes a, Lanes b) { return _mm512_add_ps(a, b); }
 FX_INLINE Lanes lanes_mul(Lanes a, Lanes b) { return _mm512_mul_ps(a, b); }
 FX_INLINE Lanes lanes_div(Lanes a, Lanes b) { return _mm512_div_ps(a, b); }
-FX_INLINE Lanes lanes_abs(Lanes a) { return _mm512_abs_ps(a); }
 /* A cast is not safe: GCC 12 may spill the 16 bits of a comparison and read back 32. */
 FX_INLINE uint32_t lanes_bits(__mmask16 mask) {
     uint32_t bits;
@@ -90,7 +89,6 @@ FX_INLINE void lanes_store_part(float *to, Lanes a, uint32_t count) {
 FX_INLINE Lanes lanes_add(Lanes a, Lanes b) { return LANES_BOTH(_mm256_add_ps, a, b); }
 FX_INLINE Lanes lanes_mul(Lanes a, Lanes b) { return LANES_BOTH(_mm256_mul_ps, a, b); }
 FX_INLINE Lanes lanes_div(Lanes a, Lanes b) { return LANES_BOTH(_mm256_div_ps, a, b); }
-FX_INLINE Lanes lanes_abs(Lanes a) { return LANES_BOTH(_mm256_andnot_ps, lanes_of(-0.0F), a); }
 FX_INLINE uint32_t lanes_differ(Lanes a, Lanes b) { return LANES_COMPARE(a, b, _CMP_NEQ_UQ); }
 FX_INLINE uint32_t lanes_beyond(Lanes a, Lanes b) { return LANES_COMPARE(a, b, _CMP_NLE_UQ); }
 FX_INLINE __m256 lanes_halve(Lanes a) { return _mm256_add_ps(a.low, a.high); }
@@ -129,7 +127,6 @@ static inline void lanes_store_part(float *to, Lanes a, uint32_t count) {
 static inline Lanes lanes_add(Lanes a, Lanes b) { LANES_EACH(a.at[k] + b.at[k]); }
 static inline Lanes lanes_mul(Lanes a, Lanes b) { LANES_EACH(a.at[k] * b.at[k]); }
 static inline Lanes lanes_div(Lanes a, Lanes b) { LANES_EACH(a.at[k] / b.at[k]); }
-static inline Lanes lanes_abs(Lanes a) { LANES_EACH(fabsf(a.at[k])); }
 static inline uint32_t lanes_differ(Lanes a, Lanes b) { LANES_WHERE(a.at[k] != b.at[k]); }
 static inline uint32_t lanes_beyond(Lanes a, Lanes b) { LANES_WHERE(!(a.at[k] <= b.at[k])); }
 #endif

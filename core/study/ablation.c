@@ -29,8 +29,7 @@ static void read_swaps(const FxNode *node, GPtrArray *ablations, FxDiagnostics *
     g_autofree char *targets = g_strdup(node->text);
     const char *list = fx_cut(targets, '=');
     if (!list || !list[0] || !targets[0]) {
-        fx_node_error(node, diagnostics, "'%s' is not PROJECTIONS=RULE,RULE, as in all=delta,oja",
-                      node->text);
+        fx_node_error(node, diagnostics, "'%s' is not PROJECTIONS=RULE,RULE", node->text);
         return;
     }
     g_auto(GStrv) rules = fx_split_outside(list, ',');

@@ -18,16 +18,6 @@ static const char *const own_files[] = {
     FX_MANIFEST,  "results.csv", "summary.csv", "comparisons.csv", "best.csv", "diverged.csv",
     "config.cfg", "report.html", "figures",     "arrays",          "data",     NULL};
 
-G_GNUC_PRINTF(3, 4)
-static gboolean refuse(const FxFolder *folder, GError **error, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *cause = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: %s", folder->path, cause);
-    return FALSE;
-}
-
 static gboolean holds(const FxFolder *folder, const char *name) {
     g_autofree char *path = g_build_filename(folder->path, name, NULL);
     return g_file_test(path, G_FILE_TEST_EXISTS);
@@ -53,8 +43,8 @@ static gboolean spares_inputs(const FxFolder *folder, const FxResolved *resolved
             g_autofree char *first = fx_file_of_subject(source, 1);
             const char *input = fx_lies_within(first, doomed) ? first : source;
             if (fx_lies_within(input, doomed)) {
-                return refuse(folder, error, "overwriting it would remove %s, which this run reads",
-                              input);
+                return fx_refuse(folder->path, error,
+                                 "overwriting it would remove %s, which this run reads", input);
             }
         }
     }
@@ -65,13 +55,16 @@ static gboolean is_same_run(const FxFolder *folder, JsonObject *earlier, GError 
     g_autofree char *changed = fx_manifest_differences(folder->manifest, earlier);
     const FxShard shard = fx_manifest_shard(earlier);
     if (changed) {
-        return refuse(folder, error, "cannot resume, because of changes to %s\nIt was begun as: %s",
-                      changed, fx_json_get_text(earlier, "command"));
+        return fx_refuse(folder->path, error,
+                         "cannot resume, because of changes to %s\nIt was begun as: %s", changed,
+                         fx_json_get_text(earlier, "command"));
     }
     if (shard.index != folder->shard.index || shard.count != folder->shard.count) {
-        return shard.count ? refuse(folder, error, "cannot resume: it was begun with --shard %u/%u",
-                                    shard.index, shard.count)
-                           : refuse(folder, error, "cannot resume: it was begun without --shard");
+        return shard.count
+                   ? fx_refuse(folder->path, error,
+                               "cannot resume: it was begun with --shard %u/%u", shard.index,
+                               shard.count)
+                   : fx_refuse(folder->path, error, "cannot resume: it was begun without --shard");
     }
     return TRUE;
 }
@@ -82,13 +75,13 @@ static gboolean inspect(const FxFolder *folder, FxFolderMode mode, const FxResol
     g_clear_pointer(earlier, json_object_unref);
     if (!g_file_test(folder->path, G_FILE_TEST_IS_DIR)) {
         return !g_file_test(folder->path, G_FILE_TEST_EXISTS) ||
-               refuse(folder, error, "is a file, and --out needs a folder");
+               fx_refuse(folder->path, error, "is a file, and --out needs a folder");
     }
     g_autoptr(JsonObject) manifest = fx_manifest_read(folder->path, NULL);
     if (!manifest && !holds(folder, FX_JOURNAL)) {
         return is_empty(folder->path) ||
-               refuse(folder, error,
-                      "holds files that are not a run's; name a new or empty folder");
+               fx_refuse(folder->path, error,
+                         "holds files that are not a run's; name a new or empty folder");
     }
     if (mode == FX_FOLDER_OVERWRITE) {
         return spares_inputs(folder, resolved, error);
@@ -99,13 +92,15 @@ static gboolean inspect(const FxFolder *folder, FxFolderMode mode, const FxResol
         struct stat status;
         return (stat(journal, &status) == 0 && status.st_size == 0 &&
                 !holds(folder, "results.csv")) ||
-               refuse(folder, error, "its manifest is missing or damaged; --overwrite starts anew");
+               fx_refuse(folder->path, error,
+                         "its manifest is missing or damaged; --overwrite starts anew");
     }
     if (mode == FX_FOLDER_NEW) {
-        return refuse(folder, error, "%s",
-                      fx_manifest_is_complete(manifest)
-                          ? "holds a finished run; name another folder, or add --overwrite"
-                          : "holds an unfinished run; add --resume to finish it, or --overwrite");
+        return fx_refuse(
+            folder->path, error, "%s",
+            fx_manifest_is_complete(manifest)
+                ? "holds a finished run; name another folder, or add --overwrite"
+                : "holds an unfinished run; add --resume to finish it, or --overwrite");
     }
     *earlier = g_steal_pointer(&manifest);
     return is_same_run(folder, *earlier, error);
@@ -117,7 +112,7 @@ static gboolean lock(FxFolder *folder, GError **error) {
                                ? open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666)
                                : -1;
     if (descriptor < 0) {
-        return refuse(folder, error, "cannot write there: %s", g_strerror(errno));
+        return fx_refuse(folder->path, error, "cannot write there: %s", g_strerror(errno));
     }
     const FxStudy *study = folder->study;
     folder->journal = fx_journal_new(descriptor, path, study->positions, study->series->len);
@@ -126,7 +121,7 @@ static gboolean lock(FxFolder *folder, GError **error) {
     struct stat status;
     if ((flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) ||
         (fstat(descriptor, &status) == 0 && status.st_nlink == 0)) {
-        return refuse(folder, error, "is in use by another run");
+        return fx_refuse(folder->path, error, "is in use by another run");
     }
     return TRUE;
 }

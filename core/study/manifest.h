@@ -18,5 +18,5 @@ JsonObject *fx_manifest_read(const char *folder, GError **error);
 
 FxShard fx_manifest_shard(JsonObject *manifest);
 gboolean fx_manifest_is_complete(JsonObject *manifest);
-/* Names the inputs that differ, as "the config, plugin oja"; NULL if results would be the same. */
+/* Names the inputs that differ, as "the config, plugin NAME"; NULL if results would be the same. */
 char *fx_manifest_differences(JsonObject *a, JsonObject *b);

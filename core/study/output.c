@@ -14,6 +14,15 @@ gboolean fx_io_error(GError **error, const char *verb, const char *path) {
     return FALSE;
 }
 
+gboolean fx_refuse(const char *path, GError **error, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *cause = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: %s", path, cause);
+    return FALSE;
+}
+
 FxSheet *fx_sheet_new(const char *folder, const char *name) {
     g_autofree char *path = g_build_filename(folder, name, NULL);
     FxSheet *sheet = g_new0(FxSheet, 1);

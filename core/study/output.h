@@ -5,6 +5,8 @@
 
 /* Sets an FX_ERROR_RUN from errno, as "cannot VERB PATH: cause", and returns FALSE. */
 gboolean fx_io_error(GError **error, const char *verb, const char *path);
+/* Sets an FX_ERROR_INPUT, as "PATH: cause", and returns FALSE. */
+gboolean fx_refuse(const char *path, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
 /* Append to `text`, and call fx_sheet_drain() now and then. The first failure is kept for
  * fx_sheet_finish(). */

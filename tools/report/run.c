@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include "study/folder.h"
+#include "study/output.h"
 
 #include <math.h>
 
@@ -73,41 +74,32 @@ void fx_run_free(FxRun *run) {
     g_free(run);
 }
 
-G_GNUC_PRINTF(3, 4)
-static gboolean refuse(const char *path, GError **error, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *cause = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    g_set_error(error, FX_ERROR, FX_ERROR_INPUT, "%s: %s", path, cause);
-    return FALSE;
-}
-
 static gboolean read_manifest(FxRun *run, GError **error) {
     g_autofree char *path = g_build_filename(run->folder, FX_MANIFEST, NULL);
     if (!g_file_test(run->folder, G_FILE_TEST_IS_DIR)) {
-        return refuse(run->folder, error, "%s; a report needs the folder that --out named",
-                      g_file_test(run->folder, G_FILE_TEST_EXISTS) ? "is a file"
-                                                                   : "does not exist");
+        return fx_refuse(run->folder, error, "%s; a report needs the folder that --out named",
+                         g_file_test(run->folder, G_FILE_TEST_EXISTS) ? "is a file"
+                                                                      : "does not exist");
     }
     if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
-        return refuse(run->folder, error, "holds no run, as it has no " FX_MANIFEST);
+        return fx_refuse(run->folder, error, "holds no run, as it has no " FX_MANIFEST);
     }
     if (!(run->manifest = fx_manifest_read(run->folder, error))) {
         return FALSE;
     }
     const FxShard shard = fx_manifest_shard(run->manifest);
     if (shard.count) {
-        return refuse(run->folder, error,
-                      "is shard %u of %u; join the shards with 'fornix merge', and report on that",
-                      shard.index, shard.count);
+        return fx_refuse(
+            run->folder, error,
+            "is shard %u of %u; join the shards with 'fornix merge', and report on that",
+            shard.index, shard.count);
     }
     if (!fx_manifest_is_complete(run->manifest)) {
         g_autofree char *quoted = g_shell_quote(run->folder);
-        return refuse(run->folder, error,
-                      "the run has not finished. If it was stopped, this finishes it:\n"
-                      "  %s --out %s --resume",
-                      fx_json_get_text(run->manifest, "command"), quoted);
+        return fx_refuse(run->folder, error,
+                         "the run has not finished. If it was stopped, this finishes it:\n"
+                         "  %s --out %s --resume",
+                         fx_json_get_text(run->manifest, "command"), quoted);
     }
     JsonObject *compare = fx_json_get_object(run->manifest, "compare");
     const double step = compare ? fx_json_number(json_object_get_member(compare, "step")) : NAN;
@@ -204,7 +196,7 @@ static gboolean read_conditions(FxRun *run, GError **error) {
         condition->label = condition->label ? condition->label : g_strdup(condition->name);
     }
     g_autofree char *path = g_build_filename(run->folder, FX_MANIFEST, NULL);
-    return sound || refuse(path, error, "its list of conditions is damaged");
+    return sound || fx_refuse(path, error, "its list of conditions is damaged");
 }
 
 static guint lead_with_measure(FxRun *run, const char *measure) {
@@ -252,7 +244,7 @@ static gboolean rank_series(FxRun *run, const char *asked, GError **error) {
             }
             g_ptr_array_add(names, NULL);
             g_autofree char *hint = fx_suggest(asked, (const char *const *)names->pdata);
-            return refuse("--measure", error, "the run has no measure '%s'%s", asked, hint);
+            return fx_refuse("--measure", error, "the run has no measure '%s'%s", asked, hint);
         }
     }
     for (int leading = TRUE; leading >= FALSE; leading--) {
